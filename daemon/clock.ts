@@ -48,13 +48,15 @@ export function sleep(clock: Clock, delayMs: number, signal: AbortSignal): Promi
 }
 
 /** Whether the work settled in time. The work itself is not stopped. */
-export async function settlesWithin(clock: Clock, limitMs: number, work: Promise<unknown>): Promise<boolean> {
-  const settled = new AbortController();
-  const markSettled = (): void => settled.abort();
-  work.then(markSettled, markSettled);
-
-  await sleep(clock, limitMs, settled.signal);
-  return settled.signal.aborted;
+export function settlesWithin(clock: Clock, limitMs: number, work: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const cancel = clock.after(limitMs, () => resolve(false));
+    const markSettled = (): void => {
+      cancel();
+      resolve(true);
+    };
+    work.then(markSettled, markSettled);
+  });
 }
 
 /** The wait after the nth failure, counted from 1: it doubles each time, up to a ceiling. */

@@ -2,15 +2,16 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build, transform } from 'esbuild';
+import { build } from 'esbuild';
 import { build as buildSite } from 'vite';
 import { buildArbol } from './build-arbol.mjs';
+import { packHost, toCommonJs } from './chunks.mjs';
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const dist = join(root, 'dist');
-const shared = { platform: 'node', target: 'node20.19', minifySyntax: true, minifyWhitespace: true };
+const shared = { platform: 'node', target: 'node20.19', legalComments: 'eof' };
 
-const { outputFiles } = await build({
+const { outputFiles, metafile } = await build({
   ...shared,
   absWorkingDir: root,
   entryPoints: ['cli/main.ts'],
@@ -21,27 +22,27 @@ const { outputFiles } = await build({
   splitting: true,
   format: 'esm',
   mainFields: ['module', 'main'],
-  // node-ical's date library requires jsbi, and fails on the ES module that `mainFields` would choose.
-  alias: { bindings: './scripts/sqlite-addon.cjs', jsbi: 'jsbi/dist/jsbi-cjs.js' },
+  alias: {
+    bindings: './scripts/sqlite-addon.cjs',
+    'sonic-boom': './scripts/unused-package.cjs',
+    'thread-stream': './scripts/unused-package.cjs',
+    // node-ical's date library requires jsbi, and fails on the ES module that `mainFields` would choose.
+    jsbi: 'jsbi/dist/jsbi-cjs.js',
+  },
   external: ['*.node', '@anthropic-ai/sandbox-runtime', '@vscode/ripgrep', 'bufferutil', 'utf-8-validate'],
   define: { 'import.meta.dirname': '__dirname' },
-  legalComments: 'eof',
+  metafile: true,
   write: false,
 });
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 
-// esbuild splits only ES modules, but only CommonJS can use a code cache, so each chunk is converted.
-// Only imports of our own chunks become `require`: a user's module still needs the real `import()`.
-for (const file of outputFiles) {
-  const source = file.text.replace(
-    /\bimport\(("\.\/[\w.-]+\.cjs")\)/g,
-    'Promise.resolve().then(()=>require($1))',
-  );
-  const { code } = await transform(source, { ...shared, format: 'cjs' });
-  writeFileSync(file.path, code);
-}
+const chunks = new Map();
+for (const { path, text } of outputFiles) chunks.set(basename(path), await toCommonJs(text, shared));
+const entry = [...chunks.keys()].find((name) => name.startsWith('entry-'));
+const host = packHost(chunks, metafile);
+for (const [name, code] of chunks) writeFileSync(join(dist, name), code);
 
 await buildArbol(root);
 
@@ -60,6 +61,7 @@ await buildSite({
 });
 
 // Written last: its date says that the build is whole.
-const entry = outputFiles.map(({ path }) => basename(path)).find((name) => name.startsWith('entry-'));
-const loader = readFileSync(join(root, 'scripts/loader.cjs'), 'utf8').replace('MAIN_CHUNK', entry);
+const loader = readFileSync(join(root, 'scripts/loader.cjs'), 'utf8')
+  .replace('HOST_PACK', host)
+  .replace('MAIN_CHUNK', entry);
 writeFileSync(join(dist, 'pulse.cjs'), loader, { mode: 0o755 });

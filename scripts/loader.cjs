@@ -10,21 +10,41 @@ const CACHE_FOLDER = `${__dirname}/code-cache`;
 /** By then the daemon has run, and so compiled, all that a start needs. */
 const SAVE_AFTER_MS = 500;
 
+/** Each takes milliseconds to load, and a start calls none of them. */
+const LOADED_ON_USE = ['node:crypto', 'node:child_process'];
+
 // Only the daemon saves: a short command would cache too little of the chunks that they share.
 const isDaemon = process.argv[2] === 'run';
 
 const chunks = new Map();
 const uncached = new Map();
+const packed = {};
 
 function load(name) {
+  if (LOADED_ON_USE.includes(name)) return onUse(name);
   if (!name.startsWith('./')) return require(name);
 
   if (!chunks.has(name)) {
     const module = { exports: {} };
     chunks.set(name, module);
-    compile(name)(module, module.exports, load, __dirname);
+    (packed[name] ?? compile(name))(module, module.exports, load, __dirname);
   }
   return chunks.get(name).exports;
+}
+
+function onUse(name) {
+  let builtIn;
+  const loaded = () => (builtIn ??= require(name));
+  return new Proxy(
+    {},
+    {
+      get: (_, key) => loaded()[key],
+      has: (_, key) => key in loaded(),
+      ownKeys: () => Reflect.ownKeys(loaded()),
+      getOwnPropertyDescriptor: (_, key) =>
+        key in loaded() ? { value: loaded()[key], enumerable: true, configurable: true } : undefined,
+    },
+  );
 }
 
 function compile(name) {
@@ -66,4 +86,5 @@ function saveCaches() {
 }
 
 process.once('exit', saveCaches);
+Object.assign(packed, load('./HOST_PACK'));
 load('./MAIN_CHUNK');

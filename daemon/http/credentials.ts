@@ -25,7 +25,8 @@ function hashOf(secret: string): string {
 
 /** The owner's token, bots' tokens and browser sessions. The database holds only their hashes. */
 export class Credentials {
-  private readonly ownerHash: Buffer;
+  private readonly ownerToken: string;
+  private ownerHash: Buffer | undefined;
   private readonly linkExpiries = new Map<string, number>();
   private readonly connections = new Set<{ caller: Caller; disconnect(): void }>();
   private readonly store: Store;
@@ -34,11 +35,12 @@ export class Credentials {
   constructor(store: Store, clock: Clock, ownerToken: string) {
     this.store = store;
     this.clock = clock;
-    this.ownerHash = Buffer.from(hashOf(ownerToken));
+    this.ownerToken = ownerToken;
   }
 
   callerOfToken(token: string): Caller | undefined {
     const hash = hashOf(token);
+    this.ownerHash ??= Buffer.from(hashOf(this.ownerToken));
     if (timingSafeEqual(Buffer.from(hash), this.ownerHash)) return OWNER;
 
     const row = this.store.get<{ name: string; scopes: string }>(

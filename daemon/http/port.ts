@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { settlesWithin, systemClock } from '../clock.ts';
@@ -5,6 +6,11 @@ import { codeOf, messageOf, PulseError } from '../errors.ts';
 
 /** For answers that are on their way when the daemon stops. */
 const CLOSE_MS = 300;
+
+const LOOPBACK_FAMILIES = new Map([
+  ['127.0.0.1', 4],
+  ['::1', 6],
+]);
 
 export interface PortHandler {
   /** `isEarly` is for a request that came before there was a handler. */
@@ -29,9 +35,7 @@ export class Port {
     for (const host of addresses) {
       const server = this.createServer();
       try {
-        await new Promise<void>((resolve, reject) =>
-          server.once('error', reject).listen({ host, port: this.number }, resolve),
-        );
+        await bind(server, host, this.number);
       } catch (error) {
         if (host === '::1' && ['EADDRNOTAVAIL', 'EAFNOSUPPORT'].includes(codeOf(error) ?? '')) continue;
         const cause = codeOf(error) === 'EADDRINUSE' ? 'it is already in use' : messageOf(error);
@@ -82,4 +86,17 @@ export class Port {
         else this.waiting.push((handler) => handler.onUpgrade(request, socket, head));
       });
   }
+}
+
+type LegacyServer = Server & { _listen2?(address: string, port: number, family: number): void };
+
+/**
+ * `listen` loads the DNS and cluster modules and compiles Node's IPv6 pattern, which is a tenth of the start.
+ * Loopback needs none of that, so it takes Node's older entry point for as long as that exists.
+ */
+function bind(server: LegacyServer, host: string, port: number): Promise<unknown> {
+  const family = LOOPBACK_FAMILIES.get(host);
+  if (family && server._listen2) server._listen2(host, port, family);
+  else server.listen({ host, port });
+  return once(server, 'listening');
 }

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import { messageOf, PulseError } from '../errors.ts';
 import type { Logger } from '../log.ts';
 import type { SupervisedModule } from '../modules/supervised.ts';
@@ -18,8 +19,12 @@ export function toRefusal(error: unknown, log: Logger): PulseError {
   );
 }
 
-export function refusalReply(error: PulseError): Reply {
-  return Reply.json(error.status, { error }, error.status === 401 ? { 'www-authenticate': 'Bearer' } : {});
+/** An answer that has begun can only be cut off. */
+export function refuse(response: ServerResponse, cause: unknown, log: Logger): void {
+  const error = toRefusal(cause, log);
+  const headers: Record<string, string> = error.status === 401 ? { 'www-authenticate': 'Bearer' } : {};
+  if (response.headersSent) response.destroy();
+  else Reply.json(error.status, { error }, headers).write(response);
 }
 
 export function unavailable({ name, status, problem }: SupervisedModule): PulseError {

@@ -1,124 +1,142 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { getRequestListener, type HttpBindings } from '@hono/node-server';
-import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
-import { type Context, Hono } from 'hono';
 import { TrieRouter } from 'hono/router/trie-router';
+import { getPath, getQueryParam, tryDecodeURIComponent } from 'hono/utils/url';
 import { PulseError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import type { ModuleInstance } from '../modules/instance.ts';
 import type { SupervisedModule } from '../modules/supervised.ts';
 import { parseRequest } from '../validate.ts';
-import { type Api, Reply, SCOPES } from './api.ts';
+import { type Api, Reply, type Route, SCOPES } from './api.ts';
 import { parseJson, readBody } from './body.ts';
 import { createHostApi, findPage } from './host-routes.ts';
-import { refusalReply, toRefusal, unavailable } from './refusal.ts';
+import { unavailable } from './refusal.ts';
 import type { ServerParts } from './server.ts';
 
-type Environment = { Bindings: HttpBindings };
-type App = Hono<Environment>;
-
-/** Routes requests to the host and to whichever modules are running at the time. */
-export function createRouter(
-  parts: ServerParts,
-): (request: IncomingMessage, response: ServerResponse) => unknown {
-  const hostApi = createHostApi(parts);
-  let built: { revision: number; app: App } | undefined;
-
-  return getRequestListener((request, bindings) => {
-    const { revision } = parts.supervisor;
-    if (built?.revision !== revision) built = { revision, app: buildApp(hostApi, parts) };
-    return built.app.fetch(request, bindings);
-  });
+interface Exchange {
+  request: IncomingMessage;
+  response: ServerResponse;
+  url: URL;
+  method: string;
 }
 
-function buildApp(hostApi: Api, parts: ServerParts): App {
-  const app: App = new Hono({ router: new TrieRouter() });
-  const { modules } = parts.supervisor;
+type Handler = (exchange: Exchange, parameters: Record<string, string>) => Promise<unknown>;
 
-  mountApi(app, hostApi, parts);
-  for (const { running } of modules) {
-    if (!running) continue;
-    mountApi(app, running.api, parts);
-    mountPlainRouter(app, running, parts);
-  }
-  for (const module of modules) {
-    if (!module.running) mountUnavailable(app, module, parts);
+/**
+ * Routes requests to the host and to whichever modules are running at the time. Hono matches the paths, but its
+ * adapter for Node loads only for a module with plain Hono routes: it brings `fetch` and HTTP/2 into memory.
+ */
+export class Router {
+  private readonly parts: ServerParts;
+  private readonly hostApi: Api;
+  private revision: number | undefined;
+  private running = new TrieRouter<Handler>();
+  private stopped = new TrieRouter<Handler>();
+
+  constructor(parts: ServerParts) {
+    this.parts = parts;
+    this.hostApi = createHostApi(parts);
   }
 
-  app.notFound(async (context) => {
-    const request = {
-      path: new URL(context.req.url).pathname,
-      header: (name: string) => context.req.header(name),
-    };
-    const page = ['GET', 'HEAD'].includes(context.req.method) && (await findPage(parts, request));
-    if (page) return send(context, page);
+  /** Throws what the client should be refused with. */
+  async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (this.revision !== this.parts.supervisor.revision) this.rebuild();
 
-    const message = 'Not found: there is no such route. GET /openapi.json lists them all.';
-    return send(context, refusalReply(new PulseError('not_found', message)));
-  });
-  app.onError((error, context) => {
-    const reply = refusalReply(toRefusal(error, parts.log));
-    const { outgoing } = context.env;
-    return send(context, outgoing.headersSent ? new Reply(() => outgoing.destroy()) : reply);
-  });
-  return app;
-}
+    const method = request.method === 'HEAD' ? 'GET' : (request.method ?? '');
+    const exchange = { request, response, method, url: readUrl(request) };
+    await (dispatch(this.running, exchange) ?? this.answerOther(exchange));
+  }
 
-async function send(context: Context<Environment>, reply: Reply): Promise<Response> {
-  await reply.write(context.env.outgoing);
-  return RESPONSE_ALREADY_SENT;
-}
+  private async answerOther(exchange: Exchange): Promise<unknown> {
+    const { request, response, url, method } = exchange;
+    const refusal = dispatch(this.stopped, exchange);
+    if (refusal) return refusal;
 
-function mountApi(app: App, api: Api, { gate }: ServerParts): void {
-  for (const route of api.routes) {
-    app.on(route.method, route.path, async (context) => {
-      const { incoming } = context.env;
-      const caller = gate.admit(incoming, route);
-      const bytes = await readBody(incoming, route.maxBodyBytes ?? LIMITS.requestBytes);
-      const request = {
+    const page =
+      method === 'GET' && (await findPage(this.parts, { path: url.pathname, header: headersOf(request) }));
+    if (page) return page.write(response);
+    throw new PulseError('not_found', 'Not found: there is no such route. GET /openapi.json lists them all.');
+  }
+
+  private rebuild(): void {
+    const { revision, modules } = this.parts.supervisor;
+    this.revision = revision;
+    this.running = new TrieRouter();
+    this.stopped = new TrieRouter();
+
+    for (const api of [this.hostApi, ...modules.flatMap(({ running }) => running?.api ?? [])]) {
+      for (const route of api.routes) this.running.add(route.method, route.path, this.handlerOf(api, route));
+    }
+    this.addPlainRoutes(modules);
+    for (const module of modules) {
+      if (!module.running) this.addUnavailable(module);
+    }
+  }
+
+  private handlerOf(api: Api, route: Route): Handler {
+    return async ({ request, response, url }, parameters) => {
+      const caller = this.parts.gate.admit(request, route);
+      const bytes = await readBody(request, route.maxBodyBytes ?? LIMITS.requestBytes);
+      const input = {
         caller,
-        query: route.query && parseRequest(route.query, context.req.query()),
+        query: route.query && parseRequest(route.query, getQueryParam(url.href)),
         body: route.body && parseRequest(route.body, parseJson(bytes)),
         bytes,
-        param: (name: string) => context.req.param(name) ?? '',
-        header: (name: string) => context.req.header(name),
+        param: (name: string) => tryDecodeURIComponent(parameters[name] ?? ''),
+        header: headersOf(request),
       };
 
       return api.enter(async () => {
-        const result = await route.handle(request);
-        return send(
-          context,
-          result instanceof Reply ? result : Reply.json(route.status ?? 200, result ?? {}),
-        );
+        const result = await route.handle(input);
+        const reply = result instanceof Reply ? result : Reply.json(route.status ?? 200, result ?? {});
+        return reply.write(response);
       });
-    });
+    };
+  }
+
+  private addPlainRoutes(modules: SupervisedModule[]): void {
+    const instances = modules.flatMap(({ running }) => (running?.router ? [running] : []));
+    const load = async () => (await import('./plain-routes.ts')).servePlainRoutes(instances, this.parts);
+    let serve: ReturnType<typeof load> | undefined;
+
+    for (const { method, path } of instances.flatMap(({ router }) => router?.routes ?? [])) {
+      this.running.add(method, path, async (exchange) => {
+        serve ??= load();
+        const isAnswered = await (await serve)(exchange.request, exchange.response);
+        return isAnswered || this.answerOther(exchange);
+      });
+    }
+  }
+
+  private addUnavailable(module: SupervisedModule): void {
+    const { entry, instance } = module;
+    const routes = [
+      ...(instance?.api.routes ?? []),
+      ...(instance?.router?.routes ?? []),
+      ...entry.paths.map((prefix) => ({ method: 'ALL', path: `${prefix}/*` })),
+    ];
+
+    for (const route of routes) {
+      this.stopped.add(route.method, route.path, async ({ request }) => {
+        this.parts.gate.admit(request, { scopes: SCOPES, ...route });
+        throw unavailable(module);
+      });
+    }
   }
 }
 
-function mountPlainRouter(app: App, { router, lifetime }: ModuleInstance, { gate }: ServerParts): void {
-  for (const { method, path, handler } of router?.routes ?? []) {
-    app.on(method, path, async (context, next) => {
-      // The adapter takes a body that was already read from `rawBody`.
-      const incoming: IncomingMessage & { rawBody?: Buffer } = context.env.incoming;
-      gate.admit(incoming, {});
-      incoming.rawBody ??= await readBody(incoming, LIMITS.requestBytes);
-      return lifetime.enter(() => handler(context, next));
-    });
+/** `undefined` when no route fits. */
+function dispatch(routes: TrieRouter<Handler>, exchange: Exchange): Promise<unknown> | undefined {
+  const [[match]] = routes.match(exchange.method, getPath({ url: exchange.url.pathname } as Request));
+  return match?.[0](exchange, match[1] as Record<string, string>);
+}
+
+function readUrl({ url = '' }: IncomingMessage): URL {
+  try {
+    return new URL(url.startsWith('/') ? `http://pulse${url}` : url);
+  } catch {
+    throw new PulseError('invalid_request', 'This is not a valid address. Send a path that starts with "/".');
   }
 }
 
-function mountUnavailable(app: App, module: SupervisedModule, { gate }: ServerParts): void {
-  const { entry, instance } = module;
-  const routes = [
-    ...(instance?.api.routes ?? []),
-    ...(instance?.router?.routes ?? []),
-    ...entry.paths.map((prefix) => ({ method: 'ALL', path: `${prefix}/*` })),
-  ];
-
-  for (const route of routes) {
-    app.on(route.method, route.path, (context) => {
-      gate.admit(context.env.incoming, { scopes: SCOPES, ...route });
-      throw unavailable(module);
-    });
-  }
+function headersOf({ headers }: IncomingMessage): (name: string) => string | undefined {
+  return (name) => headers[name.toLowerCase()]?.toString();
 }

@@ -8,7 +8,8 @@ import { asksForHtml, Reply } from './api.ts';
 import type { Credentials } from './credentials.ts';
 import { type Gate, isDirectLoopback } from './gate.ts';
 import type { Port, PortHandler } from './port.ts';
-import { refusalReply, toRefusal } from './refusal.ts';
+import { refuse, toRefusal } from './refusal.ts';
+import type { Router } from './router.ts';
 import type { WebSocketHub } from './websocket.ts';
 
 export interface ServerParts {
@@ -24,7 +25,7 @@ export interface ServerParts {
 export class HttpServer implements PortHandler {
   private readonly port: Port;
   private readonly parts: ServerParts;
-  private router: Promise<(request: IncomingMessage, response: ServerResponse) => unknown> | undefined;
+  private router: Promise<Router> | undefined;
   private hub: Promise<WebSocketHub> | undefined;
 
   constructor(port: Port, parts: ServerParts) {
@@ -62,12 +63,10 @@ export class HttpServer implements PortHandler {
         return;
       }
 
-      this.router ??= import('./router.ts').then(({ createRouter }) => createRouter(this.parts));
-      await (await this.router)(request, response);
+      this.router ??= import('./router.ts').then(({ Router }) => new Router(this.parts));
+      await (await this.router).answer(request, response);
     } catch (error) {
-      const reply = refusalReply(toRefusal(error, log));
-      if (response.headersSent) response.destroy();
-      else reply.write(response);
+      refuse(response, error, log);
     }
   }
 

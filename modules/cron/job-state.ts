@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { HOUR_MS, isoTime } from '../../daemon/clock.ts';
 import type { Job } from './config.ts';
 import { Schedule, type Slots } from './schedule.ts';
@@ -45,9 +44,7 @@ export function stateForConfig(state: JobState, job: Job | undefined, nowMs: num
   const isInterrupted = !job || (job.enabled && !settings);
   const written = job?.enabled ? timingOf(job) : '';
   const timing = isInterrupted ? (state.timing ?? '') : written;
-  const definition = settings
-    ? createHash('sha256').update(JSON.stringify(settings)).digest('hex')
-    : state.definition;
+  const definition = settings ? fingerprint(JSON.stringify(settings)) : state.definition;
 
   // Slots that the job's old timing never had are not owed.
   const isRetimed = state.timing !== null && state.timing !== timing;
@@ -106,4 +103,11 @@ export function statusOf(job: Job, state?: JobState): JobStatus {
   if (state.paused) return 'paused';
   if (state.tripped_at !== null) return 'tripped';
   return state.failures > 0 ? 'failing' : 'ok';
+}
+
+/** FNV-1a. It only has to tell an edit, and a real hash would load the crypto module at every start. */
+function fingerprint(text: string): string {
+  let value = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++) value = Math.imul(value ^ text.charCodeAt(index), 0x1000193);
+  return (value >>> 0).toString(16);
 }
