@@ -44,6 +44,16 @@ const entry = [...chunks.keys()].find((name) => name.startsWith('entry-'));
 const host = packHost(chunks, metafile);
 for (const [name, code] of chunks) writeFileSync(join(dist, name), code);
 
+await build({
+  ...shared,
+  absWorkingDir: root,
+  entryPoints: ['modules/user-index/summary-thread.ts'],
+  outfile: join(dist, 'summary-thread.cjs'),
+  bundle: true,
+  minify: true,
+  define: { 'import.meta.dirname': '__dirname' },
+});
+
 await buildArbol(root);
 
 await buildSite({

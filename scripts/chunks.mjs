@@ -37,7 +37,9 @@ export async function toCommonJs(source, options) {
  */
 export function packHost(chunks, { outputs }) {
   const entryPoints = ['cli/main.ts', 'cli/commands/run.ts'];
-  const paths = new Set(Object.keys(outputs).filter((path) => entryPoints.includes(outputs[path].entryPoint)));
+  const paths = new Set(
+    Object.keys(outputs).filter((path) => entryPoints.includes(outputs[path].entryPoint)),
+  );
   for (const path of paths) {
     for (const { kind, external, path: imported } of outputs[path].imports) {
       if (kind === 'import-statement' && !external) paths.add(imported);

@@ -35,7 +35,10 @@ export function servePlainRoutes(
   return async (request, response) => {
     gate.admit(request, {});
     // The adapter takes a body that was already read from `rawBody`.
-    await listener(Object.assign(request, { rawBody: await readBody(request, LIMITS.requestBytes) }), response);
+    await listener(
+      Object.assign(request, { rawBody: await readBody(request, LIMITS.requestBytes) }),
+      response,
+    );
     return !passedOver.has(request);
   };
 }

@@ -108,6 +108,7 @@ export function statusOf(job: Job, state?: JobState): JobStatus {
 /** FNV-1a. It only has to tell an edit, and a real hash would load the crypto module at every start. */
 function fingerprint(text: string): string {
   let value = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++) value = Math.imul(value ^ text.charCodeAt(index), 0x1000193);
+  for (let index = 0; index < text.length; index++)
+    value = Math.imul(value ^ text.charCodeAt(index), 0x1000193);
   return (value >>> 0).toString(16);
 }

@@ -4,8 +4,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { every, SECOND_MS } from '../../daemon/clock.ts';
 import { codeOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { Backlog } from './backlog.ts';
 import type { IndexCache } from './cache.ts';
-import { currentSignature, readFileSummary, readUnlinked, readUserFile } from './read-file.ts';
+import { currentSignature, type FileSummary, readUnlinked, readUserFile } from './read-file.ts';
 import {
   folderOf,
   isContentFileName,
@@ -40,6 +41,7 @@ export class Indexer {
   private readonly waitingFolders = new Set<string>();
   private readonly unreadableFolders = new Set<string>();
   private isWorking = false;
+  private backlog: Backlog | undefined;
   private identity: string | undefined;
   private readonly watcher: FolderWatcher;
   readonly root: string;
@@ -69,6 +71,7 @@ export class Indexer {
 
     context.signal.addEventListener('abort', () => {
       this.watcher.close();
+      this.backlog?.close();
       this.markListed();
     });
     // No watcher reports that USER/ itself was replaced, or that its link was pointed elsewhere.
@@ -108,6 +111,7 @@ export class Indexer {
 
   /** Brings one file up to date at once, in search too. */
   refresh(path: string): void {
+    this.backlog?.drop(path);
     const file = readUnlinked(this.root, path);
     this.cache.transaction(() => {
       if (!file) return this.remove(path);
@@ -143,6 +147,7 @@ export class Indexer {
         this.markListed();
 
         // Last, since it takes several times as long as the listing, which most requests are content with.
+        await nextTurn();
         await this.inSlices(this.completionSteps());
       }
     } catch (error) {
@@ -170,6 +175,7 @@ export class Indexer {
       this.unreadableFolders.clear();
     }
 
+    const changed: string[] = [];
     const found = new Set(top === '' || this.isRealFolder(top) ? [top] : []);
     for (const folder of found) {
       // Watched before it is read, so that no change falls between the two.
@@ -182,14 +188,35 @@ export class Indexer {
       for (const path of known.keys()) {
         if (!present.has(path)) yield this.removeIfGone(path);
       }
-      for (const path of files) yield this.updateIfChanged(path, known.get(path));
+      for (const path of files) {
+        const signature = known.get(path);
+        if (signature === undefined || signature !== currentSignature(this.root, path)) changed.push(path);
+        yield;
+      }
     }
+    yield* this.readingSteps(changed);
 
     const isGone = (folder: string): boolean =>
       !found.has(folder) && (top === '' || `${folder}/`.startsWith(`${top}/`));
     for (const folder of this.watcher.folders.filter(isGone)) this.watcher.remove(folder);
     for (const folder of this.cache.folders().filter(isGone)) {
       for (const path of this.cache.signaturesIn(folder).keys()) yield this.remove(path);
+    }
+  }
+
+  private *readingSteps(paths: string[]): Generator<void> {
+    const backlog = new Backlog(this.root, paths, (err) =>
+      this.context.log.warn({ err }, 'The second thread of the index failed, so indexing is slower'),
+    );
+    this.backlog = backlog;
+    try {
+      while (!backlog.isEmpty) {
+        for (const [path, file] of backlog.take()) this.update(path, file);
+        yield;
+      }
+    } finally {
+      backlog.close();
+      this.backlog = undefined;
     }
   }
 
@@ -203,10 +230,7 @@ export class Indexer {
     }
   }
 
-  private updateIfChanged(path: string, knownSignature: string | undefined): void {
-    if (knownSignature !== undefined && knownSignature === currentSignature(this.root, path)) return;
-
-    const file = readFileSummary(this.root, path);
+  private update(path: string, file: FileSummary | null): void {
     if (!file) {
       this.remove(path);
       return;

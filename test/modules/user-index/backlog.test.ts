@@ -1,0 +1,41 @@
+import { rmSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { expect, it, onTestFinished } from 'vitest';
+import { Backlog } from '../../../modules/user-index/backlog.ts';
+import { readFileSummary } from '../../../modules/user-index/read-file.ts';
+import { startPulse } from '../../support/daemon.ts';
+import { makeHome } from '../../support/home.ts';
+
+const paths = Array.from({ length: 1600 }, (_, n) => `Part${n % 7}/Note${n}.md`);
+const files = Object.fromEntries(
+  paths.map((path, n) => [`USER/${path}`, `---\nkind: ${n % 2 ? 'narrative' : 'reference'}\n---\nword${n}`]),
+);
+
+it.skipIf(availableParallelism() < 2)(
+  'gets from the second thread what it would have read itself, but not for a file that was dropped',
+  async () => {
+    const home = makeHome({ files });
+    const root = home.path('USER');
+    rmSync(`${root}/${paths.at(-2)}`);
+    const backlog = new Backlog(root, paths, (error) => expect.unreachable(error.message));
+    onTestFinished(() => backlog.close());
+    backlog.drop(paths.at(-1));
+
+    const taken = [];
+    await expect.poll(() => taken[taken.push(backlog.take()) - 1].length).toBeGreaterThan(1);
+    while (!backlog.isEmpty) taken.push(backlog.take());
+
+    expect(taken.flat()).toHaveLength(paths.length - 1);
+    expect(Object.fromEntries(taken.flat())).toEqual(
+      Object.fromEntries(paths.slice(0, -1).map((path) => [path, readFileSummary(root, path) ?? null])),
+    );
+  },
+);
+
+it('lists and finds every file of a tree that is read on two threads', async () => {
+  const pulse = await startPulse({ files });
+
+  const { total_files, by_kind } = await pulse.read('/api/user-index?filter=stats');
+  expect([total_files, by_kind.narrative, by_kind.reference]).toEqual([1600, 800, 800]);
+  expect((await pulse.read('/api/user/search?q=word1599')).results).toMatchObject([{ path: paths[1599] }]);
+});
