@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { lstatSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PACKAGE_ROOT, type Paths } from './home.ts';
-import { writeFileAtomically } from './write-file.ts';
+import { removeAbandonedWrites, temporaryPath, writeFileAtomically } from './write-file.ts';
 
 const TEMPLATES = join(PACKAGE_ROOT, 'templates');
 
@@ -13,6 +13,7 @@ export async function createMissingFiles(paths: Paths, today: string): Promise<s
   const create = (path: string, content: () => string): void => {
     if (exists(path)) return;
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    removeAbandonedWrites(dirname(path));
     writes.push(writeFileAtomically(path, content()));
     created.push(path);
   };
@@ -25,16 +26,37 @@ export async function createMissingFiles(paths: Paths, today: string): Promise<s
   create(paths.token, newToken);
 
   // Only a missing USER/ gets the starter files: one that the user deleted must not come back.
-  if (!exists(paths.user)) {
-    for (const name of readdirSync(join(TEMPLATES, 'USER'), { recursive: true, encoding: 'utf8' })) {
-      const template = join(TEMPLATES, 'USER', name);
-      if (!statSync(template).isFile()) continue;
-      create(join(paths.user, name), () => readFileSync(template, 'utf8').replace('{{today}}', today));
-    }
-  }
+  const [starters] = await Promise.all([
+    exists(paths.user) ? [] : createUserFolder(paths.user, today),
+    ...writes,
+  ]);
+  return [...created, ...starters];
+}
 
-  await Promise.all(writes);
-  return created;
+/** The folder appears whole or not at all, since no later start would finish it. */
+async function createUserFolder(user: string, today: string): Promise<string[]> {
+  const templates = join(TEMPLATES, 'USER');
+  const names = readdirSync(templates, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    statSync(join(templates, name)).isFile(),
+  );
+
+  const draft = temporaryPath(dirname(user));
+  mkdirSync(draft, { recursive: true, mode: 0o700 });
+  removeAbandonedWrites(dirname(user));
+  await Promise.all(
+    names.map((name) => {
+      mkdirSync(dirname(join(draft, name)), { recursive: true, mode: 0o700 });
+      const text = readFileSync(join(templates, name), 'utf8').replace('{{today}}', today);
+      return writeFileAtomically(join(draft, name), text);
+    }),
+  );
+
+  if (exists(user)) {
+    rmSync(draft, { recursive: true });
+    return [];
+  }
+  renameSync(draft, user);
+  return names.map((name) => join(user, name));
 }
 
 export function newToken(): string {

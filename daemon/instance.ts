@@ -7,7 +7,7 @@ import type { HomePaths } from './home.ts';
 import { birthOf } from './processes.ts';
 import { shellQuote } from './text.ts';
 import { readTextFile } from './text-file.ts';
-import { isAbandonedWrite, writeFileAtomically } from './write-file.ts';
+import { isAbandonedWrite, removeAbandonedWrites, writeFileAtomically } from './write-file.ts';
 
 /** Outlasts the moment for which `isHomeLocked` holds the file. */
 const LOCK_WAIT_MS = 200;
@@ -67,10 +67,12 @@ export async function announce(paths: HomePaths, address: DaemonAddress, entryPo
 
   const fleeting = { isFleeting: true, mode: 0o600 };
   mkdirSync(paths.bin, { recursive: true });
+  const hasLauncher = readTextFile(launcherPath) === launcher;
+  if (!hasLauncher) removeAbandonedWrites(paths.bin);
   await Promise.all([
     writeFileAtomically(paths.address, JSON.stringify({ ...address, birth: birthOf(address.pid) }), fleeting),
     writeFileAtomically(paths.pid, String(address.pid), fleeting),
-    readTextFile(launcherPath) === launcher || writeFileAtomically(launcherPath, launcher, { mode: 0o700 }),
+    hasLauncher || writeFileAtomically(launcherPath, launcher, { mode: 0o700 }),
   ]);
 }
 

@@ -1,6 +1,7 @@
-import { renameSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync } from 'node:fs';
 import { open, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { codeOf } from './errors.ts';
 
 export interface WriteOptions {
   /** Default: that of the file being replaced, else owner-only. */
@@ -10,6 +11,8 @@ export interface WriteOptions {
   /** Runs in the same tick as the rename. If it throws, the old file stays. */
   beforeReplace?: () => void;
 }
+
+const TEMPORARY_NAME = /^\.pulse-(\d+)-\d+\.tmp$/;
 
 let writeCount = 0;
 
@@ -53,6 +56,26 @@ export function temporaryPath(folder: string): string {
 
 /** Whether a name is that of a temporary file which another, crashed, process left behind. */
 export function isAbandonedWrite(name: string): boolean {
-  const pid = /^\.pulse-(\d+)-\d+\.tmp$/.exec(name)?.[1];
+  const pid = TEMPORARY_NAME.exec(name)?.[1];
   return pid !== undefined && Number(pid) !== process.pid;
+}
+
+/** For a folder in which other processes write too: what one that is still alive has begun is left to it. */
+export function removeAbandonedWrites(folder: string, names = readdirSync(folder)): void {
+  for (const name of names.filter(isAbandonedWrite)) {
+    if (isRunning(Number(TEMPORARY_NAME.exec(name)?.[1]))) continue;
+    try {
+      rmSync(join(folder, name), { recursive: true });
+    } catch {
+      // It harms nothing where it is, and the folder may be read-only.
+    }
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
 }

@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { every, SECOND_MS } from '../../daemon/clock.ts';
 import { codeOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { removeAbandonedWrites } from '../../daemon/write-file.ts';
 import { Backlog } from './backlog.ts';
 import type { IndexCache } from './cache.ts';
 import { currentSignature, type FileSummary, readUnlinked, readUserFile } from './read-file.ts';
@@ -180,7 +181,8 @@ export class Indexer {
     for (const folder of found) {
       // Watched before it is read, so that no change falls between the two.
       this.watcher.add(folder);
-      const { files, folders } = this.list(folder);
+      const { files, folders, temporaries } = this.list(folder);
+      removeAbandonedWrites(join(this.root, folder), temporaries);
       for (const child of folders) found.add(child);
 
       const known = this.cache.signaturesIn(folder);
@@ -255,7 +257,7 @@ export class Indexer {
       return listFolder(this.root, folder, this.isWantedFolder);
     } catch {
       this.unreadableFolders.add(folder);
-      return { files: [], folders: [] };
+      return { files: [], folders: [], temporaries: [] };
     }
   }
 

@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, PulseError } from '../../daemon/errors.ts';
+import { isAbandonedWrite } from '../../daemon/write-file.ts';
 
 // Which files under USER/ are the user's life content. Paths here are relative to USER/, with slashes.
 
@@ -26,6 +27,8 @@ export const MAX_FOLDER_DEPTH = 8;
 export interface FolderListing {
   files: string[];
   folders: string[];
+  /** The names of other processes' temporary files. */
+  temporaries: string[];
 }
 
 /** `PRINCIPAL_IDENTITY.md` and `PrincipalIdentity.md` are the same name. */
@@ -64,12 +67,13 @@ export function isContentFileName(name: string): boolean {
 
 /** Links, sockets and pipes are passed over. A folder that has gone is empty. */
 export function listFolder(root: string, folder: string, isWanted = isContentFolder): FolderListing {
-  const listing: FolderListing = { files: [], folders: [] };
+  const listing: FolderListing = { files: [], folders: [], temporaries: [] };
   try {
     for (const entry of readdirSync(join(root, folder), { withFileTypes: true })) {
       const path = childPath(folder, entry.name);
       if (entry.isFile() && isContentFileName(entry.name)) listing.files.push(path);
       else if (entry.isDirectory() && isWanted(path)) listing.folders.push(path);
+      else if (isAbandonedWrite(entry.name)) listing.temporaries.push(entry.name);
     }
   } catch (error) {
     if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') throw error;
