@@ -6,7 +6,14 @@ import { FAILURES_TO_TRIP, stateAfterRun } from './job-state.ts';
 import type { JobType } from './job-types.ts';
 import { briefly, type Reports } from './reports.ts';
 import { Runner } from './runner.ts';
-import type { CronStore, RunResult } from './store.ts';
+import type { CronStore, Run, RunResult } from './store.ts';
+
+const CANCELLED = 'Cancelled on request.';
+
+/** Whether a crash, a stop or a failed write ended it, and not the user. */
+export function wasCutOff({ status, reason }: Run): boolean {
+  return status === 'interrupted' && reason !== CANCELLED;
+}
 
 export interface ActiveRun {
   id: number;
@@ -79,7 +86,7 @@ export class ActiveRuns {
       });
     });
 
-    const run = { id, finished, cancel: () => controller.abort(new Error('Cancelled on request.')) };
+    const run = { id, finished, cancel: () => controller.abort(new Error(CANCELLED)) };
     this.byJob.set(job.name, run);
     return run;
   }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
-import { type ActiveRun, ActiveRuns } from './active-runs.ts';
+import { type ActiveRun, ActiveRuns, wasCutOff } from './active-runs.ts';
 import { cronSchema, type Job, readJobs } from './config.ts';
 import { JobList } from './job-list.ts';
 import { claudeJobType, type JobType, scriptJobType } from './job-types.ts';
@@ -39,6 +39,8 @@ export interface CronService {
   typeNamed(name: string): JobType;
   /** Whether a run's output means that it has nothing to say. */
   isQuiet(output: string): boolean;
+  /** Whether a crash, a stop or a failed write ended a run, and not the user. */
+  wasCutOff(run: Run): boolean;
   /** When the scheduler last looked for slots that are due, which it does every few seconds. */
   tickedAtMs(): number | undefined;
 }
@@ -133,6 +135,7 @@ export default defineModule({
       parseSchedule: (expression, until) => new Schedule(expression, context.timezone, 'both', until),
       typeNamed,
       isQuiet,
+      wasCutOff,
       listJobs: () => list.jobs.map((job) => describeJob(job, { list, store, scheduler })),
       tickedAtMs: () => scheduler.tickedAtMs,
       registerType(name, type) {

@@ -30,7 +30,11 @@ export interface JobOutcome {
 }
 
 /** One attempt at a job. The scheduler does the rest: deadline, retries, records and delivery. */
-export type JobType = (request: JobRequest) => Promise<JobOutcome>;
+export interface JobType {
+  (request: JobRequest): Promise<JobOutcome>;
+  /** Being given the same `input` twice does no harm, so that of a run which was cut off can be given again. */
+  ignoresRepeats?: boolean;
+}
 
 export function scriptJobType(context: ModuleContext): JobType {
   return async ({ job, runId, input, signal }) => {

@@ -19,6 +19,7 @@ export const webhooksEntry: ModuleEntry = {
      CREATE INDEX webhook_deliveries_by_sender_id ON webhook_deliveries (webhook, sender_id);
      CREATE INDEX webhook_deliveries_by_body ON webhook_deliveries (webhook, body_hash);
      CREATE INDEX webhook_deliveries_waiting ON webhook_deliveries (webhook) WHERE status = 'waiting';`,
+    'CREATE INDEX webhook_deliveries_with_payload ON webhook_deliveries (id) WHERE payload IS NOT NULL;',
   ],
   load: () => import('./index.ts'),
 };

@@ -33,7 +33,7 @@ export default defineModule({
       // The job counts as running until just after its event.
       context.events.on(
         'job.finished',
-        () => store.waiting().length > 0 && context.clock.after(0, () => starter.startWaiting()),
+        () => store.hasPayloads() && context.clock.after(0, () => starter.startWaiting()),
       );
     });
     context.onPrune(() => store.prune(context.clock.now()));

@@ -26,6 +26,7 @@ export class Starter {
     const { context, store } = this;
     const blocked = new Set<string>();
     this.problems = [];
+    this.settleRepeatable();
 
     for (const delivery of store.waiting()) {
       if (blocked.has(delivery.webhook)) continue;
@@ -59,6 +60,20 @@ export class Starter {
     if (delivery) this.giveUp(delivery, `${cause} Then send it again.`);
   }
 
+  /** A payload that is safe to give twice is kept until its run is over, and waits again if that was cut off. */
+  private settleRepeatable(): void {
+    const cron = this.context.use('cron');
+    if (!cron) return;
+
+    for (const delivery of this.store.repeatable()) {
+      const run = cron.findRun(delivery.run_id ?? 0);
+      if (run?.status === 'running') continue;
+      this.store.update(
+        run && cron.wasCutOff(run) ? { ...delivery, status: 'waiting', run_id: null } : delivery,
+      );
+    }
+  }
+
   /** The run is claimed in the same commit, and its program starts only afterwards. */
   private start(delivery: Delivery): void {
     const webhook = this.webhooks.find(({ name }) => name === delivery.webhook);
@@ -68,12 +83,15 @@ export class Starter {
       throw new PulseError('module_unavailable', 'The cron module is not running. See `pulse status`.');
 
     const name = jobNameOf(webhook);
-    const { status } = cron.listJobs().find((job) => job.name === name) ?? {};
+    const { status, type } = cron.listJobs().find((job) => job.name === name) ?? {};
     if (status === 'paused')
       throw new PulseError('job_running', `The job "${name}" is paused. Run \`pulse jobs resume\`.`);
 
     const run = cron.runJob(name, 'webhook', this.store.payload(delivery.id));
-    this.store.update({ ...delivery, status: 'started', reason: null, run_id: run.id });
+    this.store.update(
+      { ...delivery, status: 'started', reason: null, run_id: run.id },
+      { keepsPayload: cron.typeNamed(type ?? '').ignoresRepeats },
+    );
   }
 
   private giveUp(delivery: Delivery, reason: string): void {

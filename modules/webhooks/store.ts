@@ -64,12 +64,23 @@ export class DeliveryStore {
     );
   }
 
-  /** The payload is kept only while the delivery waits. */
-  update({ id, status, reason, run_id }: Delivery): void {
+  /** Whether any waits, or may have to start again. */
+  hasPayloads(): boolean {
+    return this.db.get('SELECT 1 FROM webhook_deliveries WHERE payload IS NOT NULL') !== undefined;
+  }
+
+  /** Those that have started, and can start again. Oldest first. */
+  repeatable(): Delivery[] {
+    return this.db.all(
+      `SELECT ${COLUMNS} FROM webhook_deliveries WHERE payload IS NOT NULL AND status = 'started' ORDER BY id`,
+    );
+  }
+
+  update({ id, status, reason, run_id }: Delivery, { keepsPayload = status === 'waiting' } = {}): void {
     this.db.run(
       `UPDATE webhook_deliveries SET status = @status, reason = @reason, run_id = @run_id,
-         payload = iif(@status = 'waiting', payload, NULL) WHERE id = @id`,
-      { id, status, reason, run_id },
+         payload = iif(@keeps, payload, NULL) WHERE id = @id`,
+      { id, status, reason, run_id, keeps: Number(keepsPayload) },
     );
   }
 

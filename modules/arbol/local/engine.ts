@@ -57,7 +57,9 @@ export class Engine {
     this.catalogue = new Catalogue(context.paths.user);
     this.pool = new ActionPool(context, this.catalogue);
     this.queue = new Queue(context);
-    context.whenAvailable('cron', (cron) => cron.registerType('flow', (request) => this.runJob(request)));
+    // The queue knows an item that has come before.
+    const type = Object.assign((request: JobRequest) => this.runJob(request), { ignoresRepeats: true });
+    context.whenAvailable('cron', (cron) => cron.registerType('flow', type));
   }
 
   /** After a change to the config or the flows. */
