@@ -8,19 +8,11 @@ import { pulse, pulseJson, runDaemon } from '../support/command.ts';
 import { call, fakeAnthropic, gate, say } from '../support/fake-anthropic.ts';
 import { fakeBotApi } from '../support/fake-bot-api.ts';
 import { makeHome } from '../support/home.ts';
+import { seeded } from '../support/seeded.ts';
 
 const SEED = 20260601;
 const MESSAGES = 200;
 const USERS = [1, 2, 3, 4];
-
-/** Park and Miller's generator: whole numbers below a limit. */
-function seeded(seed) {
-  let state = seed;
-  return (limit) => {
-    state = (state * 48271) % 2147483647;
-    return state % limit;
-  };
-}
 
 describe('chat through the built command', () => {
   it('loses none of 200 messages and runs none twice, wherever the daemon is killed', {
