@@ -26,6 +26,26 @@ export function realPath(path: string, linksLeft = MAX_LINKS): string {
     : resolved;
 }
 
+/** `realPath` of each. It is quicker when many of them do not exist, and lie in the same few folders. */
+export function realPaths(paths: string[]): string[] {
+  const folders = new Map<string, string>();
+  return paths.map((path) => {
+    if (!isMissing(path)) return realPath(path);
+
+    const folder = folders.get(dirname(path)) ?? realPath(dirname(path));
+    folders.set(dirname(path), folder);
+    return join(folder, basename(path));
+  });
+}
+
+function isMissing(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) === undefined;
+  } catch {
+    return false;
+  }
+}
+
 function linkTarget(path: string): string | undefined {
   try {
     return lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(path) : undefined;

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { codeOf, PulseError } from './errors.ts';
 import { formatBytes, LIMITS } from './limits.ts';
@@ -15,6 +15,9 @@ export interface FileBytes {
 /** Reads a user's text file however it was saved. A missing file gives `undefined`. */
 export function readTextFile(path: string, onWarning?: (warning: string) => void): string | undefined {
   try {
+    // Many of these files are optional, and asking is several times faster than catching the error.
+    if (!statSync(path, { throwIfNoEntry: false })) return undefined;
+
     const { bytes } = readFileBytes(path);
     const text = decodeText(bytes);
     const warning = onWarning && encodingWarning(bytes, text);

@@ -19,7 +19,7 @@ export type { PublishedFile } from './published-files.ts';
 
 export type UserIndexService = Pick<
   Library,
-  'list' | 'browse' | 'search' | 'open' | 'body' | 'refresh' | 'write' | 'publishedFiles'
+  'revision' | 'list' | 'browse' | 'search' | 'open' | 'body' | 'refresh' | 'write' | 'publishedFiles'
 > & { indexFolder: typeof indexFolder };
 
 declare module '../../daemon/modules/contract.ts' {

@@ -53,6 +53,11 @@ export class Library {
     this.root = parts.indexer.root;
   }
 
+  /** Grows with every change to the index, so that what was derived from it can be kept until the next. */
+  get revision(): number {
+    return this.parts.cache.revision;
+  }
+
   /** Resolves when the first scan is over. */
   async ready(): Promise<void> {
     await this.parts.indexer.listed;

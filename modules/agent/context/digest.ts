@@ -14,6 +14,14 @@ const PROFILE_FILES = [
   /^telos\/goals\.md$/i,
 ];
 
+interface Sources {
+  revision: number;
+  profileFiles: { path: string; text: string }[];
+  namesAtTop: string;
+}
+
+const latestSources = new WeakMap<UserIndexService, Sources>();
+
 /** A bounded sketch of the user and of what their folder holds. It changes only when those do. */
 export async function userDigest(
   index: UserIndexService | undefined,
@@ -21,24 +29,39 @@ export async function userDigest(
 ): Promise<string> {
   if (!index) return '';
 
+  const known = latestSources.get(index);
+  const sources = known?.revision === index.revision ? known : await readSources(index);
+  latestSources.set(index, sources);
+
+  const { profileFiles, namesAtTop } = sources;
+  const shown = profileFiles.filter(({ path, text }) => text && mayShow(path));
+  const profile = shorten(
+    shown.map(({ path, text }) => `[USER/${path}]\n${text}`).join('\n'),
+    PROFILE_LENGTH,
+  );
+  return [
+    profile &&
+      `The start of what the user has written about themselves:\n<user_profile>\n${profile}\n</user_profile>`,
+    namesAtTop && `At the top of USER: ${namesAtTop}`,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+async function readSources(index: UserIndexService): Promise<Sources> {
+  const { revision } = index;
   const top = await index.browse('');
   const telosFolder = top.folders.find((name) => name.toLowerCase() === 'telos');
   const paths = [...top.files, ...(telosFolder ? (await index.browse(telosFolder)).files : [])];
 
   const named = PROFILE_FILES.flatMap((pattern) => paths.filter((path) => pattern.test(path)));
-  const profile = readProfile(
-    index,
-    (named.length > 0 ? named : await declaredIdentityFiles(index)).filter(mayShow),
-  );
+  const profilePaths = named.length > 0 ? named : await declaredIdentityFiles(index);
   const names = [...top.folders.map((folder) => `${folder}/`), ...top.files].join(', ');
-
-  return [
-    profile &&
-      `The start of what the user has written about themselves:\n<user_profile>\n${profile}\n</user_profile>`,
-    names && `At the top of USER: ${shorten(names, MAP_LENGTH)}`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  return {
+    revision,
+    profileFiles: profilePaths.map((path) => ({ path, text: startOf(index.body(path) ?? '') })),
+    namesAtTop: shorten(names, MAP_LENGTH),
+  };
 }
 
 async function declaredIdentityFiles(index: UserIndexService): Promise<string[]> {
@@ -46,19 +69,9 @@ async function declaredIdentityFiles(index: UserIndexService): Promise<string[]>
   return entries.filter(({ inferred }) => !inferred).map(({ path }) => path);
 }
 
-function readProfile(index: UserIndexService, paths: string[]): string {
-  let profile = '';
-  for (const path of paths) {
-    if (profile.length >= PROFILE_LENGTH) break;
-
-    const text = index
-      .body(path)
-      ?.replace(/<!--[^>]{0,2000}-->/g, '')
-      .replace(/\n{2,}/g, '\n')
-      .trim();
-    if (text) profile += `[USER/${path}]\n${shorten(text, FILE_LENGTH)}\n`;
-  }
-  return shorten(profile.trim(), PROFILE_LENGTH);
+function startOf(body: string): string {
+  const text = body.replace(/<!--[^>]{0,2000}-->/g, '').replace(/\n{2,}/g, '\n');
+  return shorten(text.trim(), FILE_LENGTH);
 }
 
 function shorten(text: string, length: number): string {

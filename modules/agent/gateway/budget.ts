@@ -110,7 +110,7 @@ export class Budget {
         output_tokens: outputTokens,
         web_searches: call.webSearches,
       });
-    const [inputUsd, fullUsd] = [worstUsd(0), worstUsd(call.maxTokens)];
+    const fullUsd = worstUsd(call.maxTokens);
 
     while (!signal.aborted) {
       const dailyUsd = this.context.config.agent.daily_budget_usd;
@@ -124,6 +124,7 @@ export class Budget {
         dayLeftUsd <= turnLeftUsd
           ? `Today's budget of $${dailyUsd} cannot cover more ($${day.spentUsd.toFixed(2)} is spent). It starts afresh at midnight, or raise daily_budget_usd under [agent].`
           : `This turn's budget of $${allowance.limitUsd} cannot cover more ($${allowance.spentUsd.toFixed(2)} is spent). Raise ${allowance.setting}.`;
+      const inputUsd = worstUsd(0);
       const affordable = Math.floor((call.maxTokens * (leftUsd - inputUsd)) / (fullUsd - inputUsd));
       if (!(affordable >= MIN_OUTPUT_TOKENS)) {
         return {

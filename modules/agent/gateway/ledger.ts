@@ -10,9 +10,17 @@ export interface DayTotals {
   reservedUsd: number;
 }
 
+interface SpendRow {
+  id: number;
+  state: 'reserved' | 'settled' | 'estimated';
+  cost_usd: number;
+}
+
 /** The stored cost of every model call. A call is entered at its worst case before it is made. */
 export class Ledger {
   private readonly db: Store;
+  /** The sum of one day's ended calls up to an id, so that a call does not get slower as the day goes on. */
+  private ended = { day: '', throughId: 0, usd: 0 };
 
   constructor(db: Store) {
     this.db = db;
@@ -39,13 +47,17 @@ export class Ledger {
   }
 
   totals(day: string): DayTotals {
-    const row = this.db.get<DayTotals>(
-      `SELECT total(cost_usd) FILTER (WHERE state <> 'reserved') AS spentUsd,
-         total(cost_usd) FILTER (WHERE state = 'reserved') AS reservedUsd
-       FROM spend WHERE day = ?`,
-      day,
-    );
-    return row ?? { spentUsd: 0, reservedUsd: 0 };
+    if (this.ended.day !== day) this.ended = { day, throughId: 0, usd: 0 };
+
+    const totals = { spentUsd: this.ended.usd, reservedUsd: 0 };
+    let isUnbroken = true;
+    const sql = 'SELECT id, state, cost_usd FROM spend NOT INDEXED WHERE day = ? AND id > ? ORDER BY id';
+    for (const { id, state, cost_usd } of this.db.all<SpendRow>(sql, day, this.ended.throughId)) {
+      totals[state === 'reserved' ? 'reservedUsd' : 'spentUsd'] += cost_usd;
+      isUnbroken &&= state !== 'reserved';
+      if (isUnbroken) this.ended = { day, throughId: id, usd: totals.spentUsd };
+    }
+    return totals;
   }
 
   breakdown(day: string, by: 'source' | 'model'): Record<string, number> {

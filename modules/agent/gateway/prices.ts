@@ -1,6 +1,6 @@
 import { calcPrice } from '@pydantic/genai-prices';
 import type { AgentSettings } from '../config.ts';
-import { modelId, type Usage } from './model.ts';
+import { modelId, noUsage, type Usage } from './model.ts';
 
 type Rates = AgentSettings['prices'][string];
 
@@ -11,6 +11,10 @@ const UNKNOWN_RATES: Rates = { input: 15, output: 75 };
 const CACHE_WRITE_FACTOR = 1.25;
 
 const WEB_SEARCH_USD = 0.01;
+
+/** Looking a model up is slow. The list matches names by pattern, so callers could make up any number. */
+const listedModels = new Set<string>();
+const MAX_REMEMBERED_MODELS = 50;
 
 export interface Price {
   isKnown: boolean;
@@ -35,13 +39,10 @@ export function priceOf(model: string, settings: AgentSettings, atMs: number): P
     )?.total_price;
 
   // Only the user can declare a model free: a listed price of nothing counts as unknown.
-  const probe = {
-    input_tokens: 1,
-    output_tokens: 1,
-    cache_read_input_tokens: 0,
-    cache_creation_input_tokens: 0,
-  };
-  const isKnown = Boolean(listedCost(probe));
+  const name = `${settings.provider} ${model}`;
+  const isKnown =
+    listedModels.has(name) || Boolean(listedCost({ ...noUsage(), input_tokens: 1, output_tokens: 1 }));
+  if (isKnown && listedModels.size < MAX_REMEMBERED_MODELS) listedModels.add(name);
   return {
     isKnown,
     costOf: (usage) => (isKnown ? listedCost(usage) : undefined) ?? costAt(UNKNOWN_RATES, usage),

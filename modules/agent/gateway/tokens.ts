@@ -10,7 +10,7 @@ const BYTES_PER_PDF_PAGE = 20_000;
 /** The size in tokens of any part of a prompt. */
 export function estimateTokens(part: unknown, bytesPerToken: number): number {
   let mediaTokens = 0;
-  const json = JSON.stringify(part, (key, value) => {
+  const countMedia = (key: string, value: unknown): unknown => {
     if (key !== 'source' || !isTable(value) || value.type !== 'base64' || typeof value.data !== 'string')
       return value;
 
@@ -19,8 +19,12 @@ export function estimateTokens(part: unknown, bytesPerToken: number): number {
         ? countPages(value.data) * TOKENS_PER_PDF_PAGE
         : TOKENS_PER_IMAGE;
     return undefined;
-  });
-  return Math.ceil(Buffer.byteLength(json ?? '') / bytesPerToken) + mediaTokens;
+  };
+
+  // A replacer makes it several times slower, and few prompts need one.
+  const whole = JSON.stringify(part) ?? '';
+  const json = whole.includes('"type":"base64"') ? JSON.stringify(part, countMedia) : whole;
+  return Math.ceil(Buffer.byteLength(json) / bytesPerToken) + mediaTokens;
 }
 
 function countPages(base64: string): number {

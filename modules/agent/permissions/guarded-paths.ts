@@ -1,12 +1,16 @@
 import { existsSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join } from 'node:path';
 import { PACKAGE_ROOT, resolveUserPath } from '../../../daemon/home.ts';
-import { isInside, realPath } from '../../../daemon/real-path.ts';
-import { matchesWildcard } from '../../../daemon/wildcards.ts';
+import { isInside, realPaths } from '../../../daemon/real-path.ts';
 import type { Places, Target } from './places.ts';
 
 /** Files and folders with these names hold secrets, wherever they are and in any case. */
 export const SECRET_NAMES = ['credentials', 'browserstate', 'browser-state', '.ssh', '.env', '.env.*'];
+
+const SECRET_NAME = new RegExp(
+  `^(${SECRET_NAMES.map((name) => name.replaceAll('.', '\\.').replaceAll('*', '.*')).join('|')})$`,
+  's',
+);
 
 /** By custom these hold only the names of variables, and are checked in. */
 const ENV_TEMPLATE = /^\.env\.(example|sample|template)$/;
@@ -59,9 +63,9 @@ export class GuardedPaths {
   constructor(places: Places, trusted: string[]) {
     const { paths, env } = places;
     this.places = places;
-    this.ownFolders = [paths.home, PACKAGE_ROOT].map((path) => realPath(path));
-    this.trusted = [paths.config, ...trusted].map((path) => realPath(path));
-    this.secrets = [
+    this.ownFolders = realPaths([paths.home, PACKAGE_ROOT]);
+    this.trusted = realPaths([paths.config, ...trusted]);
+    this.secrets = realPaths([
       paths.state,
       paths.envFile,
       join(paths.home, 'backups'),
@@ -69,7 +73,7 @@ export class GuardedPaths {
       join(paths.user, 'Credentials'),
       join(paths.user, 'CREDENTIALS'),
       ...SECRETS_IN_USER_HOME.map((name) => resolveUserPath(paths.home, `~/${name}`, env)),
-    ].map((path) => realPath(path));
+    ]);
   }
 
   /** Both spellings count: a link may lead into Credentials/, and Credentials/ may itself be a link. */
@@ -77,9 +81,7 @@ export class GuardedPaths {
     const hasSecretName = (path: string): boolean =>
       this.belowRoot(path)
         .split('/')
-        .some(
-          (name) => !ENV_TEMPLATE.test(name) && SECRET_NAMES.some((secret) => matchesWildcard(secret, name)),
-        );
+        .some((name) => !ENV_TEMPLATE.test(name) && SECRET_NAME.test(name));
 
     // A process's environment and memory can be read as files.
     const isProcess = [given, real].some((path) => /^\/proc\/(\d+|self|thread-self)\//.test(path));
@@ -114,7 +116,7 @@ export class GuardedPaths {
     const root = this.places.roots
       .flatMap(({ given, real }) => [given, real])
       .find((folder) => isInside(folder, path));
-    return (root ? relative(root, path) : path).toLowerCase();
+    return (root ? path.slice(root.length).replace(/^\//, '') : path).toLowerCase();
   }
 }
 

@@ -91,6 +91,20 @@ describe('a turn', () => {
     expect(system.length).toBeLessThan(6000);
   });
 
+  it('follows an edit to the profile from the next turn on', async () => {
+    const { model, pulse } = await startAgent([], { files: { 'USER/AboutMe.md': 'I keep bees.' } });
+    await pulse.ask('Hi');
+    const { events } = await pulse.socket('?types=user.file');
+    pulse.home.write('USER/AboutMe.md', 'I keep goats.');
+    await expect.poll(() => events).not.toEqual([]);
+    await pulse.ask('Hi');
+
+    expect(model.requests.map(({ system }) => /I keep \w+/.exec(system[0].text)[0])).toEqual([
+      'I keep bees',
+      'I keep goats',
+    ]);
+  });
+
   it('keeps its prefix byte for byte, and marks it for the cache', async () => {
     const { model, pulse } = await startAgent([[think('Hm'), call('Glob', { pattern: '*' })]]);
     await pulse.ask('First', inChat);

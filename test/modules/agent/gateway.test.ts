@@ -175,6 +175,22 @@ describe('caps', () => {
     expect([await spent(pulse), (await pulse.ask('Hi')).status]).toEqual([0, 'success']);
   });
 
+  it('count each call once when a later one ends first', async () => {
+    const release = gate();
+    const { model, pulse } = await startAgent([{ ...expensive([say('A')]), until: release }], {
+      settings: PRICES,
+    });
+    model.fallback = expensive([say('B')]);
+    const slow = pulse.ask('Hi');
+    await expect.poll(() => model.requests).toHaveLength(1);
+
+    await pulse.ask('Hi');
+    expect([await spent(pulse), await spent(pulse)]).toEqual([0.1, 0.1]);
+    release.open();
+    await slow;
+    expect([await spent(pulse), await spent(pulse)]).toEqual([0.2, 0.2]);
+  });
+
   it('make cheap calls wait for each other instead of refusing them', async () => {
     const { pulse } = await startAgent([], { settings: 'daily_budget_usd = 0.2' });
     const results = await Promise.all(Array.from({ length: 6 }, () => pulse.ask('Hi')));
