@@ -1,27 +1,16 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import Anthropic from '@anthropic-ai/sdk';
-import { median, newHome, startPulse, startScript } from './harness.mjs';
+import { median, newHome, startPulse, startScript, timed } from './harness.mjs';
 
 const WARM_UP = 300;
 const SAMPLES = 100;
-
-async function timed(work) {
-  const startedAt = performance.now();
-  await work();
-  return performance.now() - startedAt;
-}
 
 export async function* measure() {
   const model = await startScript('instant-model.cjs');
   const baseURL = `http://127.0.0.1:${model.port}`;
   const sdk = new Anthropic({ baseURL, apiKey: 'none', authToken: null });
-  const home = newHome();
-  writeFileSync(
-    join(home, '.env'),
-    `ANTHROPIC_API_KEY=only-for-the-benchmark\nANTHROPIC_BASE_URL=${baseURL}\n`,
+  const pulse = await startPulse(
+    newHome({ '.env': `ANTHROPIC_API_KEY=only-for-the-benchmark\nANTHROPIC_BASE_URL=${baseURL}\n` }),
   );
-  const pulse = await startPulse(home);
 
   const ask = async (conversation) => {
     const result = await pulse.post('/api/agent/ask', {

@@ -1,24 +1,13 @@
 // A warm action call, memory over 10,000 items, and idle memory with no flow.
 import { once } from 'node:events';
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { median, newHome, startPulse } from './harness.mjs';
 
 const ITEMS = 10_000;
 
-function homeWith(files) {
-  const home = newHome();
-  for (const [path, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(home, path)), { recursive: true });
-    writeFileSync(join(home, path), text);
-  }
-  return home;
-}
-
 async function idleMemoryMb(config) {
-  const home = homeWith({ 'PULSE.toml': config });
+  const home = newHome({ 'PULSE.toml': config });
   const samples = [];
   for (let start = 0; start < 5; start++) {
     const pulse = await startPulse(home);
@@ -53,7 +42,7 @@ export async function* measure() {
     firstRunItems: ITEMS,
   };
   const pulse = await startPulse(
-    homeWith({
+    newHome({
       'PULSE.toml': '',
       'USER/ACTIONS/A_PASS/action.json': '{"input": {"content": {"type": "string"}}}',
       'USER/ACTIONS/A_PASS/action.ts': 'export default { execute: (input: object) => input };',

@@ -1,11 +1,12 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import WebSocket from 'ws';
 
 const PULSE = join(import.meta.dirname, '../dist/pulse.cjs');
 const WAIT_LIMIT_MS = 120_000;
@@ -20,8 +21,20 @@ process.on('exit', () => {
 /** Nothing of the real user's reaches what is measured. */
 export const env = { HOME: scratch, PATH: '/usr/bin:/bin' };
 
-export function newHome() {
-  return mkdtempSync(join(scratch, 'home-'));
+/** `files` are by their path in the home. */
+export function newHome(files = {}) {
+  const home = mkdtempSync(join(scratch, 'home-'));
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(home, path)), { recursive: true });
+    writeFileSync(join(home, path), text);
+  }
+  return home;
+}
+
+export async function timed(work) {
+  const startedAt = performance.now();
+  await work();
+  return performance.now() - startedAt;
 }
 
 export function median(values) {
@@ -55,6 +68,13 @@ export async function startPulse(home) {
     token,
     get: (path) => getJson(server.port, path, token),
     post: (path, body) => getJson(server.port, path, token, body),
+    async socket(types) {
+      const socket = new WebSocket(`ws://127.0.0.1:${server.port}/ws?types=${types}`, {
+        headers: { authorization: `Bearer ${token}` },
+      });
+      await once(socket, 'open');
+      return socket;
+    },
   };
 }
 
@@ -79,7 +99,10 @@ async function start(argumentsFor) {
     port,
     firstAnswerMs,
     readyMs: performance.now() - startedAt,
-    memoryMb: () => residentKb(child.pid) / 1024,
+    get: (path) => getJson(port, path),
+    memoryMb: () => residentKb(child.pid, 'VmRSS') / 1024,
+    peakMemoryMb: () => residentKb(child.pid, 'VmHWM') / 1024,
+    cpuMs: () => cpuMs(child.pid),
     async stop() {
       child.kill();
       await once(child, 'exit');
@@ -88,9 +111,21 @@ async function start(argumentsFor) {
   };
 }
 
-function residentKb(pid) {
+/** Only Linux tells the peak. */
+function residentKb(pid, field) {
   if (process.platform !== 'linux') return Number(execFileSync('ps', ['-o', 'rss=', '-p', pid]));
-  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+  return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+}
+
+/** Of all its threads. */
+function cpuMs(pid) {
+  if (process.platform !== 'linux') {
+    const [minutes, seconds] = String(execFileSync('ps', ['-o', 'time=', '-p', pid])).split(':');
+    return minutes * 60_000 + seconds * 1000;
+  }
+  return readdirSync(`/proc/${pid}/task`)
+    .map((thread) => Number.parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'), 10) / 1e6)
+    .reduce((sum, ms) => sum + ms);
 }
 
 async function freePort() {

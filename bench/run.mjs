@@ -1,9 +1,19 @@
 // Prints each figure beside its baseline from the same run. `npm run bench -- startup` runs one suite.
 import { cpus } from 'node:os';
 
-const SUITES = ['startup', 'user-index', 'agent', 'dashboard', 'arbol'];
+const SUITES = [
+  'startup',
+  'idle',
+  'requests',
+  'user-index',
+  'jobs',
+  'agent',
+  'websocket',
+  'dashboard',
+  'arbol',
+];
 
-const figure = (value, unit) => `${value.toFixed(value < 20 ? 1 : 0)} ${unit}`;
+const figure = (value, unit) => `${value.toFixed((value < 0.5 && 3) || (value < 20 && 1) || 0)} ${unit}`;
 
 function row(name, ...cells) {
   console.log(name.padEnd(42) + cells.map((cell) => cell.padStart(12)).join(''));
@@ -14,15 +24,16 @@ row('', 'Pulse', 'Baseline', 'Ratio', 'Target', '');
 
 for (const suite of process.argv.length > 2 ? process.argv.slice(2) : SUITES) {
   const { measure } = await import(`./${suite}.mjs`);
-  for await (const { name, unit, value, baseline, maxRatio, max } of measure()) {
-    const limit = max ?? maxRatio * baseline;
+  for await (const { name, unit, value, baseline, maxRatio, minRatio, max } of measure()) {
+    const target =
+      (maxRatio && `≤ ${maxRatio}×`) || (minRatio && `≥ ${minRatio}×`) || (max && `≤ ${max} ${unit}`);
+    const isMet = minRatio ? value >= minRatio * baseline : value <= (max ?? maxRatio * baseline);
     row(
       name,
       figure(value, unit),
-      baseline ? figure(baseline, unit) : '',
+      baseline === undefined ? '' : figure(baseline, unit),
       baseline ? `${(value / baseline).toFixed(2)}×` : '',
-      (maxRatio && `${maxRatio}×`) || (max && `${max} ${unit}`) || '',
-      Number.isNaN(limit) ? '' : (value <= limit && 'met') || 'MISSED',
+      ...(target ? [target, isMet ? 'met' : 'MISSED'] : []),
     );
   }
 }

@@ -1,8 +1,6 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { median, newHome, startBare, startPulse } from './harness.mjs';
 
-const STARTS = 15;
-const IDLE_MS = 15_000;
+const STARTS = 31;
 
 export async function* measure() {
   const home = newHome();
@@ -17,35 +15,14 @@ export async function* measure() {
       await server.stop();
     }
   }
+
   const typical = (name, key) => median(starts[name].map((start) => start[key]));
-  const baseline = typical('bare', 'firstAnswerMs');
+  const common = { unit: 'ms', baseline: typical('bare', 'firstAnswerMs') };
   yield {
+    ...common,
     name: 'Start to first healthy answer',
-    unit: 'ms',
     value: typical('pulse', 'firstAnswerMs'),
-    baseline,
-    maxRatio: 2,
+    maxRatio: 1.5,
   };
-  yield { name: '  to every module ready', unit: 'ms', value: typical('pulse', 'readyMs'), baseline };
-
-  const [bare, pulse] = [await startBare(), await startPulse(home)];
-  await delay(IDLE_MS);
-  yield {
-    name: 'Idle memory',
-    unit: 'MB',
-    value: pulse.memoryMb(),
-    baseline: bare.memoryMb(),
-    maxRatio: 1.6,
-  };
-
-  for (const path of ['/api/jobs', '/api/user-index', '/api/user/search?q=goals']) await pulse.get(path);
-  await delay(IDLE_MS);
-  yield {
-    name: 'Idle memory after API calls',
-    unit: 'MB',
-    value: pulse.memoryMb(),
-    baseline: bare.memoryMb(),
-    maxRatio: 1.6,
-  };
-  await Promise.all([bare.stop(), pulse.stop()]);
+  yield { ...common, name: '  to every module ready', value: typical('pulse', 'readyMs'), maxRatio: 2.5 };
 }

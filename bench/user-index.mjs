@@ -3,102 +3,139 @@ import { once } from 'node:events';
 import { appendFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import WebSocket from 'ws';
-import { env, median, newHome, startPulse } from './harness.mjs';
+import { env, median, newHome, percentile, startBare, startPulse, timed } from './harness.mjs';
 import { writeUserTree } from './user-tree.mjs';
 
-const FILE_COUNT = 10_000;
 const ROUNDS = 5;
-const EDITS = 30;
+const EDITS = 50;
+const STATS = '/api/user-index?filter=stats';
 
 export async function* measure() {
-  const home = newHome();
-  const root = join(home, 'USER');
-  const { paths, words } = writeUserTree(root, FILE_COUNT);
-
+  const tree = makeTree(10_000);
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
-    for (const suffix of ['', '-wal', '-shm']) rmSync(join(home, `state/cache.db${suffix}`), { force: true });
-    const readMs = Number(
-      execFileSync(process.execPath, [join(import.meta.dirname, 'read-tree.cjs'), root], { env }),
-    );
+    for (const suffix of ['', '-wal', '-shm'])
+      rmSync(join(tree.home, `state/cache.db${suffix}`), { force: true });
     rounds.push({
-      readMs,
-      ...(await timeIndex(home, words[500])),
-      restartMs: (await timeIndex(home, words[500])).listedMs,
+      readMs: timeReading(tree),
+      ...(await timeIndex(tree)),
+      restartMs: (await timeIndex(tree)).listedMs,
     });
   }
   const typical = (key) => median(rounds.map((round) => round[key]));
-  const baseline = typical('readMs');
-
-  yield {
-    name: 'First index of 10,000 files',
+  const againstReading = (name, key) => ({
+    name,
     unit: 'ms',
-    value: typical('listedMs'),
-    baseline,
-    maxRatio: 3,
-  };
-  yield { name: '  until search is complete too', unit: 'ms', value: typical('searchableMs'), baseline };
+    value: typical(key),
+    baseline: typical('readMs'),
+  });
+
+  yield { ...againstReading('First index of 10,000 files', 'listedMs'), maxRatio: 3 };
+  yield againstReading('  until search is complete too', 'searchableMs');
   yield {
     name: '  slowest health answer meanwhile',
     unit: 'ms',
     value: typical('slowestHealthMs'),
     max: 100,
   };
-  yield { name: 'Index after a restart', unit: 'ms', value: typical('restartMs'), baseline };
-  yield* timeEdits(home, paths);
+  yield { name: '  peak memory meanwhile', unit: 'MB', value: typical('peakMb') };
+  yield { ...againstReading('Index after a restart', 'restartMs'), maxRatio: 1 };
+
+  yield* timeUse(makeTree(100), { withQueries: false });
+  yield* timeUse(tree, { withQueries: true });
+
+  const large = await timeIndex(makeTree(100_000));
+  for (const [name, key] of [
+    ['100,000 files, against 10,000', 'listedMs'],
+    ['  until search is complete too', 'searchableMs'],
+  ])
+    yield { name, unit: 'ms', value: large[key], baseline: typical(key), maxRatio: 12 };
+  yield { name: '  slowest health answer meanwhile', unit: 'ms', value: large.slowestHealthMs, max: 100 };
+}
+
+function makeTree(fileCount) {
+  const home = newHome();
+  return { home, ...writeUserTree(join(home, 'USER'), fileCount) };
+}
+
+function timeReading({ home }) {
+  const script = join(import.meta.dirname, 'read-tree.cjs');
+  return Number(execFileSync(process.execPath, [script, join(home, 'USER')], { env }));
 }
 
 /** Times run from the moment that the modules are ready, which is when the scan begins. */
-async function timeIndex(home, word) {
+async function timeIndex({ home, paths, words }) {
   const pulse = await startPulse(home);
   const startedAt = performance.now();
   const times = { slowestHealthMs: 0 };
 
   const indexing = (async () => {
-    const { total_files } = await pulse.get('/api/user-index?filter=stats');
-    if (total_files !== FILE_COUNT) throw new Error(`The index has ${total_files} files`);
+    const { total_files } = await pulse.get(STATS);
+    if (total_files !== paths.length) throw new Error(`The index has ${total_files} files`);
     times.listedMs = performance.now() - startedAt;
 
-    const { results } = await pulse.get(`/api/user/search?q=${word}`);
-    if (results.length === 0) throw new Error('The search found nothing');
+    await search(pulse, words[500]);
     times.searchableMs = performance.now() - startedAt;
   })();
 
   while (times.searchableMs === undefined) {
-    const askedAt = performance.now();
-    await pulse.get('/healthz');
-    times.slowestHealthMs = Math.max(times.slowestHealthMs, performance.now() - askedAt);
+    times.slowestHealthMs = Math.max(times.slowestHealthMs, await timed(() => pulse.get('/healthz')));
     await Promise.race([indexing, delay(20)]);
   }
+  const peakMb = pulse.peakMemoryMb();
   await pulse.stop();
-  return times;
+  return { ...times, peakMb };
 }
 
-async function* timeEdits(home, paths) {
-  const pulse = await startPulse(home);
-  await pulse.get('/api/user/search?q=ready');
-  const socket = new WebSocket(`ws://127.0.0.1:${pulse.port}/ws?types=user.file.updated`, {
-    headers: { authorization: `Bearer ${pulse.token}` },
-  });
-  await once(socket, 'open');
+async function search(pulse, word) {
+  const { results } = await pulse.get(`/api/user/search?q=${word}`);
+  if (results.length === 0) throw new Error(`The search for ${word} found nothing`);
+}
 
-  const times = [];
+/** Each query follows an edit, so that none is answered from what was kept of the last. */
+async function* timeUse({ home, paths, words }, { withQueries }) {
+  const [bare, pulse] = [await startBare(), await startPulse(home)];
+  await search(pulse, words[1]);
+  const socket = await pulse.socket('user.file.updated');
+
+  const times = { edit: [], stats: [], search: [], bare: [] };
   for (let edit = 0; edit < EDITS; edit++) {
-    const announced = once(socket, 'message');
-    const savedAt = performance.now();
-    appendFileSync(join(home, 'USER', paths[edit * 300]), `\nmarker${edit}x\n`);
-    await announced;
-
-    const { results } = await pulse.get(`/api/user/search?q=marker${edit}x`);
-    if (results.length !== 1) throw new Error('The edit was announced but cannot be found');
-    times.push(performance.now() - savedAt);
+    const editMs = await timed(async () => {
+      const announced = once(socket, 'message');
+      appendFileSync(join(home, 'USER', paths[(edit * paths.length) / EDITS]), `\nmarker${edit}x\n`);
+      await announced;
+      await search(pulse, `marker${edit}x`);
+    });
+    times.edit.push(editMs);
+    if (withQueries) {
+      times.stats.push(await timed(() => pulse.get(STATS)));
+      // From a word that is in every file to one that is in a few.
+      times.search.push(await timed(() => search(pulse, words[Math.floor(10_000 ** (edit / EDITS))])));
+      times.bare.push(await timed(() => bare.get('/')));
+    }
     await delay(50);
   }
 
-  yield { name: 'Edit to event and search, median', unit: 'ms', value: median(times), max: 100 };
-  yield { name: '  slowest', unit: 'ms', value: Math.max(...times), max: 100 };
-  yield { name: 'Memory with 10,000 files', unit: 'MB', value: pulse.memoryMb() };
+  const count = paths.length.toLocaleString('en');
+  yield { name: `Edit to event and search, ${count} files`, unit: 'ms', value: median(times.edit), max: 50 };
+  yield { name: '  slowest', unit: 'ms', value: Math.max(...times.edit), max: 50 };
+  if (withQueries) {
+    const common = { unit: 'ms', baseline: median(times.bare), max: 10 };
+    yield { ...common, name: `Stats, ${count} files`, value: median(times.stats) };
+    yield { ...common, name: `Search, ${count} files`, value: median(times.search) };
+    yield {
+      name: '  the slowest tenth, of words in most files',
+      unit: 'ms',
+      value: percentile(times.search, 90),
+    };
+    yield {
+      name: '  peak memory',
+      unit: 'MB',
+      value: pulse.peakMemoryMb(),
+      baseline: bare.memoryMb(),
+      maxRatio: 2.5,
+    };
+  }
   socket.close();
-  await pulse.stop();
+  await Promise.all([bare.stop(), pulse.stop()]);
 }
