@@ -158,8 +158,9 @@ export function findProgram(name: string, searchPath: string | undefined): strin
     .map((folder) => join(folder, name))
     .find((path) => {
       try {
+        if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
         accessSync(path, constants.X_OK);
-        return statSync(path).isFile();
+        return true;
       } catch {
         return false;
       }

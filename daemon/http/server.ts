@@ -27,6 +27,7 @@ export class HttpServer implements PortHandler {
   private readonly parts: ServerParts;
   private router: Promise<Router> | undefined;
   private hub: Promise<WebSocketHub> | undefined;
+  private sharedHealth: Reply | undefined;
 
   constructor(port: Port, parts: ServerParts) {
     this.port = port;
@@ -45,7 +46,7 @@ export class HttpServer implements PortHandler {
   }
 
   async onRequest(request: IncomingMessage, response: ServerResponse, isEarly: boolean): Promise<void> {
-    const { gate, supervisor, health, log } = this.parts;
+    const { gate, supervisor, log } = this.parts;
     try {
       gate.requireOwnSite(request);
       const isHealth =
@@ -59,7 +60,7 @@ export class HttpServer implements PortHandler {
 
       // Monitors ask all day. Answering here keeps the router out of an idle daemon's memory.
       if (isHealth) {
-        Reply.json(200, health()).write(response);
+        this.healthReply().write(response);
         return;
       }
 
@@ -88,5 +89,16 @@ export class HttpServer implements PortHandler {
         socket.destroy(),
       );
     }
+  }
+
+  /** Asking every module is most of the cost, so requests that arrive together share one answer. */
+  private healthReply(): Reply {
+    if (!this.sharedHealth) {
+      this.sharedHealth = Reply.json(200, this.parts.health());
+      setImmediate(() => {
+        this.sharedHealth = undefined;
+      });
+    }
+    return this.sharedHealth;
   }
 }

@@ -64,7 +64,8 @@ export class ActiveRuns {
 
     let isStarted = false;
     const onAttempt = (): void => {
-      store.startAttempt(id, context.clock.now());
+      // The claim is on disk already, and jobs that are due together should not wait for it in turn.
+      context.db.withoutSync(() => store.startAttempt(id, context.clock.now()));
       if (!isStarted) this.announce('job.started', id);
       isStarted = true;
     };

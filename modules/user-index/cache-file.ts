@@ -2,13 +2,14 @@ import { rmSync } from 'node:fs';
 import { Store } from '../../daemon/store.ts';
 
 /** Raise it whenever the tables, or what parsing gives, change: the cache is then built again. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 /** In place of a path: SQLite then keeps the cache in memory. */
 export const IN_MEMORY = ':memory:';
 
 // A file is listed first. Its document and its words for search follow, and make it complete.
 // The search table keeps no copy of the text: excerpts come from the files themselves.
+// A crisis merge is done all at once, for seconds in a large index, so the gradual kind must come well before it.
 const TABLES = `
   CREATE TABLE files (
     id INTEGER PRIMARY KEY,
@@ -31,7 +32,7 @@ const TABLES = `
   CREATE VIRTUAL TABLE search USING fts5(
     title, body, content = '', contentless_delete = 1, tokenize = 'porter unicode61 remove_diacritics 2'
   );
-  INSERT INTO search (search, rank) VALUES ('automerge', 16);`;
+  INSERT INTO search (search, rank) VALUES ('automerge', 8), ('crisismerge', 64);`;
 
 /** Opens state/cache.db, or makes it afresh when it is missing, damaged or in another format. */
 export function openCacheFile(path: string): Store {

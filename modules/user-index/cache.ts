@@ -47,7 +47,8 @@ export class IndexCache {
   revision = 0;
   private readonly db: Store;
   private readonly path: string;
-
+  /** Each folder that holds files, with its totals once they have been worked out. */
+  private groupsByFolder: Map<string, FileGroup[] | undefined>;
   private readonly read: (path: string) => UserFile | undefined;
 
   /** `read` gets a file that is asked for before it is complete. */
@@ -55,10 +56,16 @@ export class IndexCache {
     this.path = path;
     this.read = read;
     this.db = openCacheFile(path);
+    this.groupsByFolder = this.storedFolders();
   }
 
   transaction<Result>(work: () => Result): Result {
-    return this.db.transaction(work);
+    try {
+      return this.db.transaction(work);
+    } catch (error) {
+      this.groupsByFolder = this.storedFolders();
+      throw error;
+    }
   }
 
   close(): void {
@@ -79,7 +86,7 @@ export class IndexCache {
   }
 
   folders(): string[] {
-    return this.db.all<{ folder: string }>('SELECT DISTINCT folder FROM files').map(({ folder }) => folder);
+    return [...this.groupsByFolder.keys()];
   }
 
   categories(): string[] {
@@ -113,6 +120,7 @@ export class IndexCache {
       Number(summary.review_cadence_days > 0),
     );
     this.revision++;
+    this.groupsByFolder.set(folderOf(path), undefined);
     return changes === 0 && this.remove(path) ? this.put(file) : id;
   }
 
@@ -136,11 +144,19 @@ export class IndexCache {
     );
   }
 
-  nextIncomplete(afterId: number): { id: number; path: string; signature: Signature } | undefined {
+  lastId(): number {
+    return this.db.get<{ id: number | null }>('SELECT max(id) AS id FROM files')?.id ?? 0;
+  }
+
+  nextIncomplete(
+    afterId: number,
+    throughId: number,
+  ): { id: number; path: string; signature: Signature } | undefined {
     return this.db.get(
       `SELECT id, path, signature FROM files
-       WHERE id > ? AND NOT EXISTS (SELECT 1 FROM documents WHERE id = files.id) ORDER BY id LIMIT 1`,
+       WHERE id > ? AND id <= ? AND NOT EXISTS (SELECT 1 FROM documents WHERE id = files.id) ORDER BY id LIMIT 1`,
       afterId,
+      throughId,
     );
   }
 
@@ -153,6 +169,11 @@ export class IndexCache {
     const wasComplete = this.db.run('DELETE FROM documents WHERE id = ?', id).changes > 0;
     if (wasComplete) this.db.run('DELETE FROM search WHERE rowid = ?', id);
     this.revision++;
+
+    const folder = folderOf(path);
+    if (this.db.get('SELECT 1 FROM files WHERE folder = ?', folder))
+      this.groupsByFolder.set(folder, undefined);
+    else this.groupsByFolder.delete(folder);
     return true;
   }
 
@@ -188,22 +209,38 @@ export class IndexCache {
   }
 
   groups(): FileGroup[] {
-    return this.db.all(
-      `SELECT folder, kind, own_publish, count(*) AS count, sum(size) AS size, sum(completeness) AS completeness,
-         sum(inferred) AS inferred
-       FROM files GROUP BY folder, kind, own_publish`,
-    );
+    return this.folders().flatMap((folder) => this.groupsIn(folder));
+  }
+
+  groupsIn(folder: string): FileGroup[] {
+    if (!this.groupsByFolder.has(folder)) return [];
+
+    const groups =
+      this.groupsByFolder.get(folder) ??
+      this.db.all<FileGroup>(
+        `SELECT folder, kind, own_publish, count(*) AS count, sum(size) AS size, sum(completeness) AS completeness,
+           sum(inferred) AS inferred
+         FROM files WHERE folder = ? GROUP BY kind, own_publish`,
+        folder,
+      );
+    this.groupsByFolder.set(folder, groups);
+    return groups;
   }
 
   /** Best first. A word in the title counts for more than one in the text. */
-  matches(expression: string, limit: number): { path: string; score: number }[] {
+  matches(expression: string, limit: number): { path: string; title: string; score: number }[] {
     return this.db.all(
-      `SELECT path, score FROM (
+      `SELECT path, json ->> 'title' AS title, score FROM (
          SELECT rowid AS id, -bm25(search, 8, 1) AS score FROM search WHERE search MATCH ? ORDER BY score DESC LIMIT ?
-       ) JOIN files USING (id) ORDER BY score DESC, path`,
+       ) JOIN files USING (id) JOIN documents USING (id) ORDER BY score DESC, path`,
       expression,
       limit,
     );
+  }
+
+  private storedFolders(): IndexCache['groupsByFolder'] {
+    const rows = this.db.all<{ folder: string }>('SELECT DISTINCT folder FROM files');
+    return new Map(rows.map(({ folder }) => [folder, undefined]));
   }
 
   private toCachedFile({ json, path, size, modifiedAtMs }: FileRow): CachedFile {

@@ -24,6 +24,9 @@ const SLICE_MS = 20;
 /** More changes at once than this are found by a scan: the system may have dropped some of its reports. */
 const BURST_SIZE = 200;
 
+/** Looking through a whole large index for the next incomplete file would hold up the daemon. */
+const IDS_PER_STEP = 1000;
+
 const ROOT_CHECK_MS = 5 * SECOND_MS;
 const UNWATCHED_SCAN_MS = 30 * SECOND_MS;
 
@@ -204,6 +207,8 @@ export class Indexer {
     for (const folder of this.cache.folders().filter(isGone)) {
       for (const path of this.cache.signaturesIn(folder).keys()) yield this.remove(path);
     }
+    // Worked out here, in steps, so that no request has to do all folders at once.
+    for (const folder of found) yield void this.cache.groupsIn(folder);
   }
 
   private *readingSteps(paths: string[]): Generator<void> {
@@ -224,11 +229,14 @@ export class Indexer {
 
   /** Gives way to a scan that is waiting, so that a new folder need not wait for all of search. */
   private *completionSteps(): Generator<void> {
-    for (let next = this.cache.nextIncomplete(0); next; next = this.cache.nextIncomplete(next.id)) {
-      if (this.waitingFolders.size > 0) return;
+    for (let id = 0; id < this.cache.lastId() && this.waitingFolders.size === 0; yield) {
+      const next = this.cache.nextIncomplete(id, id + IDS_PER_STEP);
+      id = next?.id ?? id + IDS_PER_STEP;
+      if (!next) continue;
 
       const file = readUserFile(this.root, next.path);
-      yield file?.signature === next.signature ? this.cache.complete(next.id, file) : this.refresh(next.path);
+      if (file?.signature === next.signature) this.cache.complete(next.id, file);
+      else this.refresh(next.path);
     }
   }
 

@@ -9,7 +9,7 @@ import type { Entries, Entry } from './entries.ts';
 import type { Indexer } from './indexer.ts';
 import type { Publish } from './parse/fields.ts';
 import { type PublishedFile, publishedFiles, toPublishedFile } from './published-files.ts';
-import { readUnlinked, readUserFile, type UserFile } from './read-file.ts';
+import { readBody, readUnlinked, readUserFile, type UserFile } from './read-file.ts';
 import { resolveContentFile } from './tree.ts';
 
 export interface SearchResult {
@@ -101,11 +101,9 @@ export class Library {
       const matches = this.parts.cache.matches(expression, offset + limit);
       if (matches.length === 0) continue;
 
-      return matches.slice(offset).flatMap(({ path, score }) => {
-        const file = readUnlinked(this.root, path);
-        return file
-          ? [{ path, title: file.document.title, excerpt: excerptOf(file.body, query), score }]
-          : [];
+      return matches.slice(offset).flatMap(({ path, title, score }) => {
+        const body = readBody(this.root, path);
+        return body === undefined ? [] : [{ path, title, excerpt: excerptOf(body, query), score }];
       });
     }
     return [];
@@ -141,7 +139,7 @@ export class Library {
 
   /** The text of a listed file, without its frontmatter. */
   body(path: string): string | undefined {
-    return this.parts.cache.get(path) && readUnlinked(this.root, path)?.body;
+    return this.parts.cache.get(path) && readBody(this.root, path);
   }
 
   /** Brings the index up to date with a file that was just changed by other means. */

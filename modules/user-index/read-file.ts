@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { lstatSync, type Stats } from 'node:fs';
 import { codeOf, messageOf, PulseError } from '../../daemon/errors.ts';
+import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { decodeText, encodingWarning, readFileBytes } from '../../daemon/text-file.ts';
 import { type Document, parseDocument } from './parse/document.ts';
 import { type Summary, summarise } from './parse/summary.ts';
@@ -59,6 +60,12 @@ export function readUserFile(root: string, path: string): UserFile | undefined {
 /** The same, for a path whose folders may have been swapped for links since it was listed. */
 export function readUnlinked(root: string, path: string): UserFile | undefined {
   return passesThroughLink(root, path) ? undefined : readUserFile(root, path);
+}
+
+/** The text without its frontmatter, for a path that may have been swapped for a link since it was listed. */
+export function readBody(root: string, path: string): string | undefined {
+  const source = passesThroughLink(root, path) ? undefined : readSource(`${root}/${path}`);
+  return source && splitFrontmatter(source.text ?? '').body;
 }
 
 export function readFileSummary(root: string, path: string): FileSummary | undefined {

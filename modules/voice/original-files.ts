@@ -66,8 +66,8 @@ export class OriginalFiles {
 
 function stampOf(path: string): string | undefined {
   try {
-    const { mtimeMs, size } = statSync(path);
-    return `${mtimeMs} ${size}`;
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats && `${stats.mtimeMs} ${stats.size}`;
   } catch {
     return undefined;
   }
