@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { chmodSync } from 'node:fs';
 import type { DaemonAddress } from './address.ts';
 import { Children } from './children.ts';
-import { type Clock, every, MINUTE_MS } from './clock.ts';
+import { type Clock, every, isoTime, MINUTE_MS } from './clock.ts';
 import { LiveConfig } from './config/live.ts';
 import { loadConfig } from './config/load.ts';
 import { watchFiles } from './config/watch.ts';
@@ -21,8 +21,9 @@ import { type Logger, openLog } from './log.ts';
 import type { ModuleList } from './modules/contract.ts';
 import type { Host } from './modules/instance.ts';
 import { Supervisor } from './modules/supervisor.ts';
+import { RetentionClock } from './retention-clock.ts';
 import { Secrets } from './secrets.ts';
-import { isCorruption, isOutOfRoom } from './storage/faults.ts';
+import { isCorruption, isOutOfRoom, isReadOnly } from './storage/faults.ts';
 import { openDatabase } from './storage/open.ts';
 import { RoomWatch } from './storage/room.ts';
 import { plural } from './text.ts';
@@ -108,17 +109,20 @@ async function start(
   const ownerToken = readOwnerToken(paths);
   const shared = await openShared(options, config, ownerToken, damage, defer);
   const host: Host = { ...shared, health: () => health() };
-  const { log, events, children, store } = host;
+  const { log, events, children, store, retention } = host;
 
   const supervisor = new Supervisor(options.modules, host);
-  const room = new RoomWatch(store, clock, (fullSince) => {
-    events.emit('storage.recovered', { full_since: fullSince });
+  const room = new RoomWatch(store, paths.state, clock, (outage) => {
+    events.emit('storage.recovered', {
+      full_since: isoTime(outage.sinceMs),
+      was_read_only: outage.isReadOnly,
+    });
     void supervisor.reconcile();
   });
   defer(() => room.stop());
   // Bound here, so that what follows a fault is not charged to the module whose statement met it.
   store.onError = AsyncResource.bind((error: unknown) => {
-    if (isOutOfRoom(error)) room.noteFull();
+    if (isOutOfRoom(error) || isReadOnly(error)) room.noteRefusal(error);
     if (isCorruption(error)) damage.onCorruption();
   });
 
@@ -174,10 +178,11 @@ async function start(
   if (config.problem) log.error(config.problem);
 
   const prune = (): void => {
-    supervisor.prune();
     try {
-      events.prune();
-      credentials.prune();
+      retention.beginPass();
+      supervisor.prune();
+      events.prune(retention.nowMs);
+      credentials.prune(retention.nowMs);
     } catch (error) {
       log.error({ err: error }, 'Old records could not be pruned');
     }
@@ -214,7 +219,8 @@ async function openShared(
   defer(() => events.close());
 
   const children = new Children(store, clock, ownerToken);
-  return { config: () => config.current, clock, log, store, events, children, secrets };
+  const retention = new RetentionClock(store, clock, log);
+  return { config: () => config.current, clock, log, store, events, children, secrets, retention };
 }
 
 function readOwnerToken(paths: Paths): string {

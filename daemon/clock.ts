@@ -59,6 +59,11 @@ export function settlesWithin(clock: Clock, limitMs: number, work: Promise<unkno
   });
 }
 
+/** Whether a time is less than a span ago. One that is further ahead than that came from a clock since put back. */
+export function isRecent(atMs: number, nowMs: number, spanMs: number): boolean {
+  return Math.abs(nowMs - atMs) < spanMs;
+}
+
 /** The wait after the nth failure, counted from 1: it doubles each time, up to a ceiling. */
 export function backoffMs(failures: number, firstMs: number, ceilingMs: number): number {
   return Math.min(firstMs * 2 ** (failures - 1), ceilingMs);

@@ -29,6 +29,7 @@ const STATUS_BY_CODE = {
   module_unavailable: 503,
   model_not_configured: 503,
   storage_full: 507,
+  storage_read_only: 507,
 } as const;
 
 export type ErrorCode = keyof typeof STATUS_BY_CODE;

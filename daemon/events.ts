@@ -97,11 +97,11 @@ export class EventBus {
     });
   }
 
-  prune(): void {
+  prune(nowMs: number): void {
     const last = this.store.get<{ seq: number | null }>(
       `SELECT max(seq) AS seq FROM events
        WHERE at < ? OR seq <= (SELECT seq FROM events ORDER BY seq DESC LIMIT 1 OFFSET ?)`,
-      this.clock.now() - KEPT_MS,
+      nowMs - KEPT_MS,
       KEPT_EVENTS,
     )?.seq;
     if (!last) return;

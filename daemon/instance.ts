@@ -5,6 +5,7 @@ import { type DaemonAddress, readAddress } from './address.ts';
 import { codeOf, PulseError } from './errors.ts';
 import type { HomePaths } from './home.ts';
 import { birthOf } from './processes.ts';
+import { whyUnwritable } from './storage/faults.ts';
 import { shellQuote } from './text.ts';
 import { readTextFile } from './text-file.ts';
 import { isAbandonedWrite, removeAbandonedWrites, writeFileAtomically } from './write-file.ts';
@@ -17,6 +18,7 @@ const LOCK_WAIT_MS = 200;
  * file lock, which the system drops when the process dies, so it can never be stale.
  */
 export function lockHome(paths: HomePaths): () => void {
+  requireWritable(paths);
   mkdirSync(paths.state, { recursive: true, mode: 0o700 });
   const lock = new Database(paths.lock, { timeout: LOCK_WAIT_MS });
   try {
@@ -38,6 +40,18 @@ export function lockHome(paths: HomePaths): () => void {
   rmSync(paths.address, { force: true });
   for (const name of readdirSync(paths.state).filter(isAbandonedWrite)) rmSync(join(paths.state, name));
   return () => lock.close();
+}
+
+/** SQLite would open a file that it may not write to all the same, and fail only later. */
+function requireWritable({ home, state, lock, database }: HomePaths): void {
+  for (const path of existsSync(state) ? [state, lock, database] : [home]) {
+    const refusal = whyUnwritable(path);
+    if (!refusal) continue;
+    throw new PulseError(
+      'cannot_start',
+      `${path} is read-only (${refusal}), and Pulse does nothing that it cannot record. Make it writable, or choose another --home.`,
+    );
+  }
 }
 
 /** Whether a daemon, or a restore, holds the home. Unlike a pid file, this cannot be out of date. */
@@ -77,6 +91,8 @@ export async function announce(paths: HomePaths, address: DaemonAddress, entryPo
 }
 
 export function withdraw(paths: HomePaths): void {
+  // Files that cannot be removed are as harmless as those that a crash leaves.
+  if (whyUnwritable(paths.state)) return;
   rmSync(paths.address, { force: true });
   rmSync(paths.pid, { force: true });
 }

@@ -19,4 +19,5 @@ export const hostMigrations = [
 
    CREATE TABLE children (marker TEXT PRIMARY KEY, pid INTEGER, birth TEXT);`,
   'CREATE TABLE room_probe (bytes BLOB)',
+  'CREATE TABLE retention_clock (id INTEGER PRIMARY KEY, believed_at INTEGER NOT NULL, doubting_passes INTEGER NOT NULL)',
 ];

@@ -127,8 +127,7 @@ export class Credentials {
     return this.store.run('DELETE FROM browser_sessions').changes;
   }
 
-  prune(): void {
-    const nowMs = this.clock.now();
+  prune(nowMs: number): void {
     this.store.run('DELETE FROM browser_sessions WHERE expires_at <= ?', nowMs);
     for (const [hash, expiresAtMs] of this.linkExpiries) {
       if (expiresAtMs <= nowMs) this.linkExpiries.delete(hash);

@@ -111,8 +111,11 @@ export interface ModuleContext<Settings = unknown> {
   onStop(callback: () => unknown): void;
   /** Without this, a change to the module's config or to `.env` restarts it. */
   onConfigChange(callback: () => unknown): void;
-  /** Runs in the daemon's regular pass over everything with a retention. */
-  onPrune(callback: () => unknown): void;
+  /**
+   * Runs in the daemon's regular pass over everything with a retention. Count ages from `nowMs`, which stays
+   * behind while a clock that leapt ahead may be wrong.
+   */
+  onPrune(callback: (nowMs: number) => unknown): void;
   reportHealth(report: () => HealthReport): void;
 }
 

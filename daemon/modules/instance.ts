@@ -7,6 +7,7 @@ import { type EventBus, matchesType } from '../events.ts';
 import type { Health } from '../health.ts';
 import { Api } from '../http/api.ts';
 import type { Logger } from '../log.ts';
+import type { RetentionClock } from '../retention-clock.ts';
 import type { Secrets } from '../secrets.ts';
 import type { Store } from '../store.ts';
 import type { HealthReport, ModuleContext, ModuleDefinition, Services } from './contract.ts';
@@ -22,6 +23,7 @@ export interface Host {
   events: EventBus;
   children: Children;
   secrets: Secrets;
+  retention: RetentionClock;
   health(): Health;
 }
 
@@ -143,7 +145,7 @@ export class ModuleInstance {
       },
       onStop: (callback) => lifetime.onEnd(callback),
       onConfigChange: (callback) => void this.configListeners.push(callback),
-      onPrune: (callback) => void this.pruners.push(callback),
+      onPrune: (callback) => void this.pruners.push(() => callback(host.retention.nowMs)),
       reportHealth: (report) => {
         this.healthReport = report;
       },

@@ -14,7 +14,9 @@ export async function recoverDatabase(paths: HomePaths, nowMs: number): Promise<
   const damage = databaseDamage(paths);
   if (!damage) return undefined;
 
-  const snapshot = listSnapshots(paths).find(({ path }) => statSync(path).size > 0 && !findDamage(path));
+  const snapshot = listSnapshots(paths, nowMs).find(
+    ({ path }) => statSync(path).size > 0 && !findDamage(path),
+  );
   const folder = keepingFolder(paths.damaged, nowMs);
   const outcome = snapshot
     ? `Pulse went on from the snapshot of ${isoTime(snapshot.atMs)}. Runs, messages, conversations and spend ` +

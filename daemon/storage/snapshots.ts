@@ -9,7 +9,7 @@ import {
   rmSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { DAY_MS, fileStamp, parseFileStamp } from '../clock.ts';
+import { DAY_MS, fileStamp, isRecent, parseFileStamp } from '../clock.ts';
 import type { HomePaths } from '../home.ts';
 import { Store } from '../store.ts';
 import { isAbandonedWrite, temporaryPath } from '../write-file.ts';
@@ -25,15 +25,16 @@ export interface Snapshot {
   label: string;
 }
 
-/** Newest first. */
-export function listSnapshots({ snapshots }: HomePaths): Snapshot[] {
+/** Newest first. Those dated more than a day after `nowMs` were taken before the clock was put back, and come last. */
+export function listSnapshots({ snapshots }: HomePaths, nowMs = Infinity): Snapshot[] {
+  const isAhead = ({ atMs }: Snapshot): number => Number(atMs > nowMs + DAY_MS);
   return (existsSync(snapshots) ? readdirSync(snapshots) : [])
     .flatMap((name) => {
       const [, stamp = '', label = ''] = /^(\w+)-(.+)\.db$/.exec(name) ?? [];
       const atMs = parseFileStamp(stamp);
       return Number.isNaN(atMs) ? [] : [{ path: join(snapshots, name), atMs, label }];
     })
-    .sort((a, b) => b.atMs - a.atMs);
+    .sort((a, b) => isAhead(a) - isAhead(b) || b.atMs - a.atMs);
 }
 
 /** Older snapshots of the same kind go only once the new one is whole and checked. */
@@ -52,14 +53,15 @@ export function takeSnapshot(
   copyDatabase(store, path);
 
   const isSameKind = (other: Snapshot): boolean => (other.label === DAILY) === (label === DAILY);
-  const others = listSnapshots(paths).filter((other) => isSameKind(other) && other.path !== path);
+  const others = listSnapshots(paths, nowMs).filter((other) => isSameKind(other) && other.path !== path);
   for (const old of others.slice(keep - 1)) rmSync(old.path);
 }
 
 /** A migration that keeps failing is tried again and again, and must not push out the earlier snapshots. */
 export function snapshotBeforeMigration(store: Store, paths: HomePaths, nowMs: number, name: string): void {
   const label = `before-${name.replace(/[^\w-]/g, '_').slice(0, 100)}`;
-  if (listSnapshots(paths).some((other) => other.label === label && nowMs - other.atMs < DAY_MS)) return;
+  if (listSnapshots(paths).some((other) => other.label === label && isRecent(other.atMs, nowMs, DAY_MS)))
+    return;
   takeSnapshot(store, paths, nowMs, label, KEPT_BEFORE_MIGRATIONS);
 }
 

@@ -33,8 +33,8 @@ export function bytesAt(path: string): Buffer | undefined {
   }
 }
 
-export function pruneChanges({ db, clock }: ModuleContext): void {
-  db.run('DELETE FROM file_changes WHERE at < ?', clock.now() - KEPT_MS);
+export function pruneChanges({ db }: ModuleContext, nowMs: number): void {
+  db.run('DELETE FROM file_changes WHERE at < ?', nowMs - KEPT_MS);
 }
 
 /** Knows which version of a file a conversation has seen, and keeps what each change replaced. All paths are real ones. */

@@ -104,7 +104,7 @@ export default defineModule({
     context.whenAvailable('cron', (cron) => cron.registerType('agent', agentJobType(agent)));
     scheduleConsolidation(core);
     context.reportHealth(() => agentHealth(core));
-    context.onPrune(() => prune(core));
+    context.onPrune((nowMs) => prune(core, nowMs));
 
     return {
       openConversation: (wanted) => agent.openConversation(wanted),
@@ -142,7 +142,7 @@ function startGateway(context: ModuleContext<AgentConfig>): Gateway {
   const budget = new Budget(context, ledger);
   ledger.closeAbandoned();
   addSpendRoute(context, ledger, budget);
-  context.onPrune(() => ledger.prune(context.clock.now()));
+  context.onPrune((nowMs) => ledger.prune(nowMs));
   return new Gateway(context, budget);
 }
 
@@ -160,14 +160,14 @@ function agentHealth({ context, gateway, approvals, sandbox, mcpProblems }: Core
   };
 }
 
-async function prune({ context, conversations }: Core): Promise<void> {
-  conversations.prune(context.clock.now());
+async function prune({ context, conversations }: Core, nowMs: number): Promise<void> {
+  conversations.prune(nowMs);
   const [{ pruneChanges }, { pruneOutput }] = await Promise.all([
     import('./file-changes.ts'),
     import('./bash/output.ts'),
   ]);
   if (context.signal.aborted) return;
 
-  pruneChanges(context);
-  pruneOutput(context.paths, context.clock.now());
+  pruneChanges(context, nowMs);
+  pruneOutput(context.paths, nowMs);
 }

@@ -122,5 +122,13 @@ export class ConversationStore {
       nowMs - JOB_CONVERSATIONS_KEPT_MS,
       nowMs - KEPT_MS,
     );
+
+    // A chat that is used every week never grows old as a whole, so what its model no longer sees does.
+    for (const sql of [
+      'DELETE FROM turns WHERE NOT in_context AND finished_at < ?',
+      'DELETE FROM conversations WHERE parent_id NOT NULL AND updated_at < ?',
+      'DELETE FROM background_tasks WHERE is_reported AND started_at < ?',
+    ])
+      this.db.run(sql, nowMs - KEPT_MS);
   }
 }

@@ -51,7 +51,7 @@ export class TurnStore {
     const title = truncate(text.trim(), TITLE_LENGTH).replace(/\s+/g, ' ');
     return this.db.transaction(() => {
       this.db.run(
-        'UPDATE conversations SET updated_at = ?, title = coalesce(title, ?) WHERE id = ?',
+        'UPDATE conversations SET updated_at = max(updated_at, ?), title = coalesce(title, ?) WHERE id = ?',
         nowMs,
         title,
         conversationId,

@@ -51,9 +51,9 @@ export default defineModule({
       assistant.heartbeatPause = undefined;
     });
     context.onConfigChange(() => tasks.schedule());
-    context.onPrune(() => {
+    context.onPrune((nowMs) => {
       tasks.settle();
-      tasks.store.prune(context.clock.now());
+      tasks.store.prune(nowMs);
     });
 
     context.reportHealth(() => ({

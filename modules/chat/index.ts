@@ -35,7 +35,7 @@ export default defineModule({
     addRoute(context, inbox);
     context.whenAvailable('notify', () => void replies.sendStored());
     context.onReady(() => dispatcher.open());
-    context.onPrune(() => inbox.prune(context.clock.now()));
+    context.onPrune((nowMs) => inbox.prune(nowMs));
     // It has no settings, and a restart would cut its turns short.
     context.onConfigChange(() => {});
 

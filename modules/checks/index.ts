@@ -31,7 +31,7 @@ export default defineModule({
   start(context): ChecksService {
     const store = new CheckStore(context.db);
     context.whenAvailable('notify', (outbox) => outbox.onReceipt((receipt) => store.commit(receipt)));
-    context.onPrune(() => store.prune(context.clock.now()));
+    context.onPrune((nowMs) => store.prune(nowMs));
     // Each check reads its own settings when it runs.
     context.onConfigChange(() => {});
     addRoutes(context, store);

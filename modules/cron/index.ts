@@ -119,7 +119,7 @@ export default defineModule({
     const writeStateFile = keepOriginalState(context, list);
     context.onConfigChange(reloadJobs);
     context.whenAvailable('notify', (outbox) => void reports.sendWaiting(outbox));
-    context.onPrune(() => store.prune(new Set(list.named.map(({ name }) => name)), context.clock.now()));
+    context.onPrune((nowMs) => list.prune(nowMs));
     context.reportHealth(() => cronHealth(list, context.clock.now()));
     addRoutes({ context, store, list, active, scheduler, onStateChange: writeStateFile });
 

@@ -39,6 +39,12 @@ export class JobList {
     }
   }
 
+  /** Each reminder is a job, so names come and go for as long as Pulse runs. */
+  prune(nowMs: number): void {
+    const forgotten = this.store.prune(new Set(this.named.map(({ name }) => name)), nowMs);
+    for (const name of forgotten) this.states.delete(name);
+  }
+
   find(name: string): Job {
     const job = this.jobs.find((candidate) => candidate.name === name);
     if (job) return job;

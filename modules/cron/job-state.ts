@@ -1,4 +1,4 @@
-import { HOUR_MS, isoTime } from '../../daemon/clock.ts';
+import { HOUR_MS, isoTime, isRecent } from '../../daemon/clock.ts';
 import type { Job } from './config.ts';
 import { Schedule, type Slots } from './schedule.ts';
 
@@ -92,7 +92,7 @@ export function stateAfterRun(state: JobState, succeeded: boolean, nowMs: number
 }
 
 export function isCoolingDown(state: JobState, nowMs: number): boolean {
-  return state.tripped_at !== null && nowMs - state.tripped_at < COOL_DOWN_MS;
+  return state.tripped_at !== null && isRecent(state.tripped_at, nowMs, COOL_DOWN_MS);
 }
 
 export function statusOf(job: Job, state?: JobState): JobStatus {

@@ -151,8 +151,11 @@ export class CronStore {
     this.db.run('INSERT OR IGNORE INTO cron_flags VALUES (?)', name);
   }
 
-  /** A job that is in the config keeps its newest records however old, so a yearly job has a history. */
-  prune(currentJobs: Set<string>, nowMs: number): void {
+  /**
+   * A job that is in the config keeps its newest records however old, so a yearly job has a history.
+   * Returns the jobs of which nothing is left.
+   */
+  prune(currentJobs: Set<string>, nowMs: number): string[] {
     const idAt = (job: string, position: number): number =>
       this.db.get<{ id: number }>(
         'SELECT id FROM runs WHERE job = ? ORDER BY id DESC LIMIT 1 OFFSET ?',
@@ -160,6 +163,7 @@ export class CronStore {
         position,
       )?.id ?? 0;
 
+    const forgotten: string[] = [];
     this.db.transaction(() => {
       for (const { name } of this.states()) {
         const recentFrom = idAt(name, WHOLE_OUTPUTS_PER_JOB);
@@ -177,10 +181,12 @@ export class CronStore {
           { name, recentFrom, length: TRIMMED_OUTPUT_LENGTH },
         );
         if (!currentJobs.has(name) && idAt(name, 0) === 0) {
-          this.db.run('DELETE FROM jobs WHERE name = ? AND accounted_until < ?', name, nowMs - KEPT_MS);
+          const sql = 'DELETE FROM jobs WHERE name = ? AND accounted_until < ?';
+          if (this.db.run(sql, name, nowMs - KEPT_MS).changes > 0) forgotten.push(name);
         }
       }
     });
+    return forgotten;
   }
 }
 

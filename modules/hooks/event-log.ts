@@ -38,7 +38,7 @@ export function latestEvents({ db }: ModuleContext, limit: number): SecurityEven
     .map(({ at, ...event }) => ({ timestamp: isoTime(at), ...event }));
 }
 
-export function pruneEvents({ db, clock }: ModuleContext): void {
+export function pruneEvents({ db }: ModuleContext, nowMs: number): void {
   const sql = 'DELETE FROM security_events WHERE at < ? OR id <= (SELECT max(id) FROM security_events) - ?';
-  db.run(sql, clock.now() - KEPT_MS, KEPT_COUNT);
+  db.run(sql, nowMs - KEPT_MS, KEPT_COUNT);
 }

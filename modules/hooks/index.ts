@@ -93,7 +93,7 @@ export default defineModule({
 
     const counts = addClaudeGuards(context);
     addSecurityRoutes(context, read);
-    context.onPrune(() => pruneEvents(context));
+    context.onPrune((nowMs) => pruneEvents(context, nowMs));
     // Every use reads the config afresh, and a restart would leave the agent unguarded for a moment.
     context.onConfigChange(() => {});
     context.reportHealth(() => ({ ...counts, problem: file?.read(patternsPath(paths)).problem }));

@@ -36,7 +36,7 @@ export default defineModule({
     context.whenAvailable('chat', (chat) => chat.register(surfaceFor(settings)));
     context.whenAvailable('notify', (outbox) => outbox.registerChannel(replyChannel(context, store)));
     context.onReady(() => context.background(() => poller.run()));
-    context.onPrune(() => store.prune(context.clock.now()));
+    context.onPrune((nowMs) => store.prune(nowMs));
     context.reportHealth(() => ({
       ...context.use('chat')?.health('imessage'),
       last_row_id: store.cursor(poller.path)?.row_id ?? 0,

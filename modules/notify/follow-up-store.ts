@@ -58,6 +58,15 @@ export class FollowUpStore {
     );
   }
 
+  /** After the clock is put back, nothing has longer to be acknowledged than it was given. */
+  limitTimeToAcknowledge(nowMs: number): void {
+    this.db.run(
+      `UPDATE notifications SET escalate_at = @nowMs + ack_within_ms
+       WHERE escalate_at IS NOT NULL AND escalate_at > @nowMs + ack_within_ms`,
+      { nowMs },
+    );
+  }
+
   takeEscalations(nowMs: number): NotificationRow[] {
     return this.db.all(
       `UPDATE notifications SET escalate_at = NULL, escalated_at = @nowMs

@@ -65,6 +65,7 @@ export class FollowUps {
         sender.deliver(notification, store.reminderChannels(notification.id), 'reminder');
         sender.announce(notification.id);
       }
+      store.limitTimeToAcknowledge(nowMs);
       for (const notification of store.takeEscalations(nowMs)) {
         sender.deliver(notification, JSON.parse(notification.escalate_to ?? '[]'), 'escalation');
         sender.announce(notification.id);

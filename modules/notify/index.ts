@@ -67,7 +67,7 @@ export default defineModule({
     context.onConfigChange(() => outbox.sendWaiting({ skipBackoff: true }));
     context.onReady(() => deadMansSwitch.restart());
     context.onConfigChange(() => deadMansSwitch.restart());
-    context.onPrune(() => store.prune(context.clock.now()));
+    context.onPrune((nowMs) => store.prune(nowMs));
     context.reportHealth(() => ({ ...outbox.health(), dead_mans_switch: deadMansSwitch.health() }));
     return Object.assign(outbox, {
       quietHours: () => context.config.notifications.quiet_hours,

@@ -39,4 +39,6 @@ export const notifyMigrations = [
    CREATE INDEX notifications_snoozed ON notifications (snoozed_until) WHERE snoozed_until IS NOT NULL;
    CREATE INDEX deliveries_held ON deliveries (channel) WHERE status = 'held';
    CREATE INDEX deliveries_by_digest ON deliveries (digest_id) WHERE digest_id IS NOT NULL;`,
+
+  'ALTER TABLE channel_pauses ADD COLUMN since INTEGER NOT NULL DEFAULT 0',
 ];

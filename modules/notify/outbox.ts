@@ -70,7 +70,7 @@ export class Outbox {
 
     return context.db.transaction(() => {
       const earlierId =
-        key === null ? undefined : store.countRepeat({ key, source, priority }, nowMs - key_window_ms);
+        key === null ? undefined : store.countRepeat({ key, source, priority }, nowMs, key_window_ms);
       const id = earlierId ?? randomUUID();
       if (!earlierId) {
         const escalateTo = notification.escalateTo ?? escalate_to ?? this.defaultChannels();

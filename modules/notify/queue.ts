@@ -56,10 +56,8 @@ export class ChannelQueue {
       this.options.holdIfQuiet();
       const nowMs = context.clock.now();
       const delivery = store.nextDelivery(name, nowMs);
-      const waitMs = delivery ? Math.max(delivery.due_at, store.pausedUntil(name)) - nowMs : 0;
-
-      // No wait is ever set to be longer than a pause, so a longer one means that the clock was put back.
-      if (!delivery || (waitMs > 0 && waitMs <= LONGEST_PAUSE_MS)) {
+      const waitMs = delivery ? this.waitFor(delivery, nowMs) : 0;
+      if (!delivery || waitMs > 0) {
         this.isSending = false;
         if (delivery)
           this.cancelTimer = context.clock.after(Math.min(waitMs, LONGEST_TIMER_MS), () => this.wake());
@@ -72,6 +70,13 @@ export class ChannelQueue {
       this.record(delivery, result);
       await new Promise(setImmediate);
     }
+  }
+
+  private waitFor({ due_at, attempts }: Delivery, nowMs: number): number {
+    const pauseMs = this.options.store.pauseLeftMs(this.options.name, nowMs);
+    // A wait that is longer than any that was set means that the clock was put back.
+    const isBelievable = due_at - nowMs <= Math.max(pauseMs, retryDelayMs(attempts));
+    return Math.max(pauseMs, isBelievable ? due_at - nowMs : 0);
   }
 
   private async attempt(delivery: Delivery): Promise<SendResult> {
@@ -127,6 +132,7 @@ export class ChannelQueue {
     const { attempts } = delivery;
 
     context.db.transaction(() => {
+      store.endPause(name);
       if (result.outcome === 'sent') {
         this.finish({ ...delivery, status: 'sent', finished_at: nowMs });
         store.makeDue(name);
@@ -135,10 +141,10 @@ export class ChannelQueue {
 
       const cause = context.secrets.redact(result.reason);
       const pauseMs = result.outcome === 'retry' ? Math.min(result.afterMs ?? 0, LONGEST_PAUSE_MS) : 0;
-      if (pauseMs > 0) store.pause(name, nowMs + pauseMs);
+      if (pauseMs > 0) store.pause(name, nowMs, pauseMs);
 
       if (result.outcome === 'retry' && attempts < context.config.notifications.max_attempts) {
-        const waitMs = Math.max(pauseMs, backoffMs(Math.max(attempts, 1), FIRST_RETRY_MS, LONGEST_RETRY_MS));
+        const waitMs = Math.max(pauseMs, retryDelayMs(attempts));
         store.save({ ...delivery, reason: cause, due_at: nowMs + waitMs });
         return;
       }
@@ -159,4 +165,8 @@ export class ChannelQueue {
     store.save(delivery);
     for (const id of store.finishDigest(delivery)) onUpdate(id);
   }
+}
+
+function retryDelayMs(attempts: number): number {
+  return backoffMs(Math.max(attempts, 1), FIRST_RETRY_MS, LONGEST_RETRY_MS);
 }

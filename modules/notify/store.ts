@@ -101,16 +101,17 @@ export class OutboxStore {
    */
   countRepeat(
     message: Pick<NotificationRow, 'key' | 'source' | 'priority'>,
-    sinceMs: number,
+    nowMs: number,
+    windowMs: number,
   ): string | undefined {
     return this.db.get<{ id: string }>(
       `UPDATE notifications SET repeats = repeats + 1 WHERE seq = (
          SELECT max(seq) FROM notifications
-         WHERE key = @key AND source = @source AND created_at > @sinceMs
+         WHERE key = @key AND source = @source AND abs(created_at - @nowMs) < @windowMs
            AND (priority = 'urgent' OR @priority <> 'urgent')
            AND EXISTS (SELECT 1 FROM deliveries WHERE notification_id = notifications.id AND status <> 'failed')
        ) RETURNING id`,
-      { ...message, sinceMs },
+      { ...message, nowMs, windowMs },
     )?.id;
   }
 
@@ -216,15 +217,23 @@ export class OutboxStore {
     );
   }
 
-  pausedUntil(channel: string): number {
-    return (
-      this.db.get<{ until: number }>('SELECT until FROM channel_pauses WHERE channel = ?', channel)?.until ??
-      0
-    );
+  endPause(channel: string): void {
+    this.db.run('DELETE FROM channel_pauses WHERE channel = ?', channel);
   }
 
-  pause(channel: string, untilMs: number): void {
-    this.db.run('INSERT OR REPLACE INTO channel_pauses VALUES (?, ?)', channel, untilMs);
+  /** How long the channel is still held. If the clock has been put back to before the pause, that begins again. */
+  pauseLeftMs(channel: string, nowMs: number): number {
+    const sql = 'SELECT since, until FROM channel_pauses WHERE channel = ?';
+    const { since = 0, until = 0 } = this.db.get<{ since: number; until: number }>(sql, channel) ?? {};
+    if (nowMs >= since) return Math.max(0, until - nowMs);
+
+    this.pause(channel, nowMs, until - since);
+    return until - since;
+  }
+
+  pause(channel: string, nowMs: number, lengthMs: number): void {
+    const sql = 'INSERT OR REPLACE INTO channel_pauses (channel, since, until) VALUES (?, ?, ?)';
+    this.db.run(sql, channel, nowMs, nowMs + lengthMs);
   }
 
   /** What still waits to be sent is kept, however old. */

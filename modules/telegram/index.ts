@@ -29,7 +29,7 @@ export default defineModule({
     const token = botToken(context.config, context.env);
     const bot = token ? new Bot(context, token) : undefined;
     addRoutes(context, store, bot);
-    context.onPrune(() => store.prune());
+    context.onPrune((nowMs) => store.prune(nowMs));
 
     // The original ships with Telegram switched on, so having no token is not a fault.
     if (bot) listen(context, store, bot);

@@ -80,8 +80,7 @@ export class TelegramStore {
     return true;
   }
 
-  prune(): void {
-    const nowMs = this.clock.now();
+  prune(nowMs: number): void {
     this.db.run('DELETE FROM telegram_offsets WHERE saved_at < ?', nowMs - OFFSET_LIFE_MS);
     this.db.run('DELETE FROM telegram_codes WHERE expires_at < ?', nowMs);
     this.db.run('DELETE FROM telegram_transcriptions WHERE at < ?', nowMs - DAY_MS);

@@ -33,6 +33,15 @@ export default defineModule({
       runCounts.set(String(name), counts.set(String(status), (counts.get(String(status)) ?? 0) + 1));
     });
 
+    // Each reminder is a job with a name of its own, and only current jobs are reported.
+    context.onPrune(() => {
+      const jobs = context.use('cron')?.listJobs();
+      if (!jobs) return;
+
+      const current = new Set(jobs.map(({ name }) => name));
+      for (const name of runCounts.keys()) if (!current.has(name)) runCounts.delete(name);
+    });
+
     context.api.route({
       method: 'GET',
       path: '/metrics',

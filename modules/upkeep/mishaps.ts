@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { DAY_MS, HOUR_MS } from '../../daemon/clock.ts';
+import { DAY_MS, HOUR_MS, isRecent } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { listDamageNotices } from '../../daemon/storage/notices.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
@@ -13,7 +13,7 @@ const TOLD_FILE = '.told';
 const TELL_OF_FULL_DISK_EVERY_MS = 6 * HOUR_MS;
 
 /**
- * Tells the user of a database that was set aside, and of a disk that was full. Returns a way to ask for the
+ * Tells the user of a database that was set aside, and of a disk that took no writes. Returns a way to ask for the
  * last day's damage, which health shows for those who have no channel but the log.
  */
 export function tellOfMishaps(context: ModuleContext): () => string | undefined {
@@ -38,14 +38,15 @@ export function tellOfMishaps(context: ModuleContext): () => string | undefined 
   // Only then are all the default channels plugged in.
   context.onReady(() => context.whenAvailable('notify', () => void context.background(tell)));
   context.events.on('storage.recovered', ({ at, data }) => {
-    if (clock.now() - fullDiskNotedAtMs < TELL_OF_FULL_DISK_EVERY_MS) return;
+    if (isRecent(fullDiskNotedAtMs, clock.now(), TELL_OF_FULL_DISK_EVERY_MS)) return;
 
     fullDiskNotedAtMs = clock.now();
-    const message = `The disk was full from ${data.full_since} until ${at}. Pulse refused what it could not store, and jobs may have waited. It is working again.`;
-    fullDisk = { source: 'upkeep', title: 'The disk was full', message };
+    const title = `The disk was ${data.was_read_only ? 'read-only' : 'full'}`;
+    const message = `${title} from ${data.full_since} until ${at}. Pulse refused what it could not store, and jobs may have waited. It is working again.`;
+    fullDisk = { source: 'upkeep', title, message };
     context.background(tell);
   });
 
   return () =>
-    notices.findLast(({ atMs, folder }) => clock.now() - atMs < DAY_MS && existsSync(folder))?.text;
+    notices.findLast(({ atMs, folder }) => isRecent(atMs, clock.now(), DAY_MS) && existsSync(folder))?.text;
 }

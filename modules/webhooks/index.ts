@@ -36,7 +36,7 @@ export default defineModule({
         () => store.hasPayloads() && context.clock.after(0, () => starter.startWaiting()),
       );
     });
-    context.onPrune(() => store.prune(context.clock.now()));
+    context.onPrune((nowMs) => store.prune(nowMs));
     context.reportHealth(() => ({
       webhooks: webhooks.length,
       waiting: store.waiting().length,

@@ -69,7 +69,7 @@ function accept({ context, store, starter, webhooks }: RouteParts, request: Requ
     body_hash: hash('sha256', bytes),
     received_at: context.clock.now(),
   };
-  const earlierId = store.findEarlier(delivery, sameBodySinceMs(webhook, delivery));
+  const earlierId = store.findEarlier(delivery, sameBodyWithinMs(webhook, delivery));
   if (earlierId) return Reply.json(200, { id: earlierId, duplicate: true });
 
   if (store.waiting().filter((waiting) => waiting.webhook === webhook.name).length >= MAX_WAITING)
@@ -83,11 +83,11 @@ function accept({ context, store, starter, webhooks }: RouteParts, request: Requ
   return { id, duplicate: false };
 }
 
-/** From when on an earlier delivery with the same body makes this one a repeat. */
-function sameBodySinceMs({ verify }: Webhook, { sender_id, received_at }: NewDelivery): number {
+/** How near in time another delivery with the same body makes this one a repeat. */
+function sameBodyWithinMs({ verify }: Webhook, { sender_id }: NewDelivery): number {
   // A signature does not cover the id, so whoever has seen a signed body could send it again under a new one.
-  if (verify === 'hmac') return 0;
-  return sender_id === null ? received_at - MINUTE_MS : Number.MAX_SAFE_INTEGER;
+  if (verify === 'hmac') return Number.MAX_SAFE_INTEGER;
+  return sender_id === null ? MINUTE_MS : 0;
 }
 
 function isAuthentic({ verify, secret }: Webhook, { bytes, header }: Request): boolean {

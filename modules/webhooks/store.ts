@@ -36,12 +36,12 @@ export class DeliveryStore {
     ).id;
   }
 
-  /** The id of one with the same id from its sender, or with the same body since a time. */
-  findEarlier(delivery: NewDelivery, sameBodySinceMs: number): number | undefined {
+  /** The id of one with the same id from its sender, or with the same body and near in time. */
+  findEarlier(delivery: NewDelivery, sameBodyWithinMs: number): number | undefined {
     return this.db.get<{ id: number }>(
       `SELECT id FROM webhook_deliveries WHERE webhook = @webhook AND status <> 'failed'
-         AND (sender_id = @sender_id OR (body_hash = @body_hash AND received_at > @sameBodySinceMs))`,
-      { ...delivery, sameBodySinceMs },
+         AND (sender_id = @sender_id OR (body_hash = @body_hash AND abs(received_at - @received_at) < @sameBodyWithinMs))`,
+      { ...delivery, sameBodyWithinMs },
     )?.id;
   }
 

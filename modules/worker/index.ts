@@ -68,7 +68,7 @@ export default defineModule({
     });
     context.onReady(() => worker.recover());
     context.onConfigChange(schedule);
-    context.onPrune(() => store.prune(context.clock.now()));
+    context.onPrune((nowMs) => store.prune(nowMs));
     context.reportHealth(() => worker.health());
   },
 });

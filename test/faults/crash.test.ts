@@ -11,13 +11,14 @@ import { expectNoLeftovers, expectOwnFilesWhole, isMakingUserFolder, userWriteLo
 import { flowLoad } from './crash/flows.ts';
 import { jobLoad } from './crash/jobs.ts';
 import { notificationLoad } from './crash/notifications.ts';
+import { numberFromEnvironment } from './flags.ts';
 
-const KILLS = wholeNumber('PULSE_CRASH_KILLS', 9, 9);
+const KILLS = numberFromEnvironment('PULSE_CRASH_KILLS', 9, 9);
 // The seed fixes the plan of the kills. Where each then lands also depends on the machine.
-const SEED = wholeNumber('PULSE_CRASH_SEED', 20260601, 1);
+const SEED = numberFromEnvironment('PULSE_CRASH_SEED', 20260601, 1);
 
 /** The longest wait between two requests of one load. */
-const PAUSE_MS = 150;
+const PAUSE_MS = 50;
 
 const until = (condition, message) => expect.poll(condition, { interval: 1, message }).toBe(true);
 
@@ -66,7 +67,7 @@ it(`loses, repeats and tears nothing in ${KILLS} kills (PULSE_CRASH_SEED=${SEED}
       else {
         const before = loads[moment].progress();
         await until(() => loads[moment].progress() > before, `Life ${index} did no work on ${moment}`);
-        await delay(share ** 3 * 400);
+        await delay(share ** 2 * 500);
       }
     }
 
@@ -109,10 +110,4 @@ async function drive(load, client, life, random) {
     });
     if (!life.isOver) await delay(random(PAUSE_MS));
   }
-}
-
-function wholeNumber(name, fallback, least) {
-  const value = Number(process.env[name] ?? fallback);
-  if (Number.isInteger(value) && value >= least && value < 2 ** 31 - 1) return value;
-  throw new Error(`Set ${name} to a whole number from ${least} to ${2 ** 31 - 2}.`);
 }

@@ -44,6 +44,17 @@ export class TestClock {
     }
   }
 
+  /** Lets time pass at a stroke, as for a process that was stopped: each timer that is then due fires once. */
+  async skip(ms) {
+    this.#wallMs += ms;
+    this.#elapsedMs += ms;
+    await this.advance(0);
+  }
+
+  get timerCount() {
+    return this.#timers.size;
+  }
+
   advanceTo(time) {
     return this.advance(Date.parse(time) - this.#wallMs);
   }

@@ -4,9 +4,10 @@ import { expect, onTestFinished } from 'vitest';
 import { apiClient } from './api.ts';
 import { PULSE } from './home.ts';
 
-/** Starts the built command with nothing but the home's own environment. */
+/** Starts the built command with nothing but the home's own environment. `home.launcher` is a command to run it in. */
 export function spawnPulse(home, args, stdin = '') {
-  const child = spawn(process.execPath, [PULSE, ...args, '--home', home.dir], {
+  const [program, ...before] = [...(home.launcher ?? []), process.execPath];
+  const child = spawn(program, [...before, PULSE, ...args, '--home', home.dir], {
     env: home.env,
     cwd: home.root,
   });

@@ -46,6 +46,7 @@ export class Approvals {
   }
 
   list(): Approval[] {
+    this.expireOverdue();
     return [...this.waiting.values()].map(({ approval }) => approval);
   }
 
@@ -84,6 +85,7 @@ export class Approvals {
   }
 
   find(id: string): Approval {
+    this.expireOverdue();
     const approval = this.waiting.get(id)?.approval;
     if (approval) return approval;
 
@@ -111,6 +113,13 @@ export class Approvals {
   /** Whether it was there. */
   removeRule(rule: string): boolean {
     return this.context.db.run('DELETE FROM saved_rules WHERE rule = ?', rule).changes > 0;
+  }
+
+  /** The timer stands still while the machine sleeps, and nothing may be allowed after its `expires_at`. */
+  private expireOverdue(): void {
+    for (const { approval, settle } of this.waiting.values()) {
+      if (Date.parse(approval.expires_at) < this.context.clock.now()) settle({ decision: 'expired' });
+    }
   }
 
   private remember(id: string, decision: Outcome['decision']): void {

@@ -59,7 +59,7 @@ export function addressesOf({ source: { url, urls } }: Flow): string[] {
 export async function pollSource(poll: Poll): Promise<Polled> {
   const { flow, state, nowMs } = poll;
   const nothing = { entries: [], skipped: [] };
-  if (state.failures >= FAILURES_TO_TRIP && nowMs - state.checked_at < DAY_MS && !poll.isManual)
+  if (state.failures >= FAILURES_TO_TRIP && Math.abs(nowMs - state.checked_at) < DAY_MS && !poll.isManual)
     return { ...nothing, state };
 
   const problems: string[] = [];

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import * as z from 'zod/mini';
-import { DAY_MS, HOUR_MS, isoTime, MINUTE_MS } from '../../../daemon/clock.ts';
+import { DAY_MS, HOUR_MS, isoTime, isRecent, MINUTE_MS } from '../../../daemon/clock.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { someText } from '../../../daemon/validate.ts';
 import { describeTime } from '../../../daemon/wall-time.ts';
@@ -97,7 +97,7 @@ async function consider(assistant: Assistant, facts: Fact[], signal: AbortSignal
   const markOf = ({ key }: Fact): string => hash('sha256', key, 'base64url').slice(0, 16);
   const remember = (judged: Fact[]): void => {
     for (const fact of judged) seen[markOf(fact)] = nowMs;
-    const kept = Object.entries(seen).filter(([, atMs]) => nowMs - atMs < REMEMBERED_MS);
+    const kept = Object.entries(seen).filter(([, atMs]) => isRecent(atMs, nowMs, REMEMBERED_MS));
     state.set(
       'heartbeat_seen',
       Object.fromEntries(kept.sort((a, b) => b[1] - a[1]).slice(0, MAX_REMEMBERED)),
@@ -111,7 +111,9 @@ async function consider(assistant: Assistant, facts: Fact[], signal: AbortSignal
 
   const identity = await assistant.identity();
   const forms = Object.values(CHOICES).filter(({ right }) => mayInitiate(identity, right));
-  const said = (state.get('heartbeat_said') ?? []).filter(({ atMs }) => nowMs - atMs < REPEAT_WINDOW_MS);
+  const said = (state.get('heartbeat_said') ?? []).filter(({ atMs }) =>
+    isRecent(atMs, nowMs, REPEAT_WINDOW_MS),
+  );
   if (forms.length === 0)
     return { status: 'withheld', reason: "The identity's can_initiate allows no message, reminder or task." };
   if (said.length >= MAX_ACTIONS_IN_WINDOW)

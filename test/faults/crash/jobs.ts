@@ -64,7 +64,7 @@ export function jobLoad(home, ntfy) {
     progress: () => home.read('ticks').length,
 
     async act(pulse) {
-      if (calls++ % 3 !== 0) return;
+      if (calls++ % 5 !== 0) return;
 
       const kind = calls % 2 ? 'reminder' : 'script';
       const description = `${kind} ${calls}`;

@@ -306,7 +306,8 @@ describe('history', () => {
     ]);
 
     const later = await pulse.restart('2026-12-01T00:00:00Z');
-    await later.clock.advance(60_000);
+    // Records age only once so long a step has stood for a day.
+    for (let pass = 0; pass < 48; pass++) await later.clock.skip(30 * 60_000);
     expect((await later.get('/api/jobs/it/runs')).status).toBe(404);
   });
 });
