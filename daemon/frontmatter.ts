@@ -1,13 +1,13 @@
-import { FAILSAFE_SCHEMA, load, YAMLException } from 'js-yaml';
 import { isTable } from './config/conform.ts';
 import { messageOf } from './errors.ts';
 import { formatBytes } from './limits.ts';
+import { parseYaml } from './yaml.ts';
 
 const MAX_HEADER_LENGTH = 64 * 1024;
 
-const OPENING = /^\s*-{3,}[ \t]*\n/;
-const CLOSING = /^[ \t]*(?:-{3,}|\.{3})[ \t]*$/m;
-const KEY = /^[ \t]*(\w[\w .-]{0,99}):/;
+const OPENING = /^\s*-{3,}[ \t\u00a0]*\n/;
+const CLOSING = /^[ \t\u00a0]*(?:-{3,}|\.{3})[ \t\u00a0]*$/m;
+const KEY = /^[ \t\u00a0]*(\w[\w \u00a0.-]{0,99}):/;
 const BLANK_OR_COMMENT = /^\s*(#|$)/;
 const QUOTED = /^(?:"([^"\\]*)"|'([^']*)'|“([^”]*)”|‘([^’]*)’)\s*(?:#.*)?$/;
 
@@ -39,17 +39,12 @@ export function splitFrontmatter(text: string): Frontmatter {
   const body = rest.slice(closing.index + closing[0].length + 1);
   try {
     if (header.length > MAX_HEADER_LENGTH) throw new Error(`it is over ${formatBytes(MAX_HEADER_LENGTH)}`);
-    return { fields: toFields(readPlainLines(lines) ?? readYaml(header)), body };
+    return { fields: toFields(readPlainLines(lines) ?? readYaml(header, opening.split('\n').length)), body };
   } catch (error) {
-    const firstLine = opening.split('\n').length;
-    const cause =
-      error instanceof YAMLException
-        ? `${error.reason} on line ${firstLine + (error.mark?.line ?? 0)}`
-        : messageOf(error);
     return {
       fields: {},
       body,
-      problem: `The frontmatter cannot be read: ${cause}. Write one "key: value" on each line.`,
+      problem: `The frontmatter cannot be read: ${messageOf(error)}. Write one "key: value" on each line.`,
     };
   }
 }
@@ -78,9 +73,8 @@ function readPlainLines(lines: string[]): [string, string][] | undefined {
   return entries;
 }
 
-function readYaml(header: string): [string, string][] {
-  // No aliases: a few of them can stand for gigabytes.
-  const document = load(header, { schema: FAILSAFE_SCHEMA, maxAliases: 0, maxDepth: 20 });
+function readYaml(header: string, firstLine: number): [string, string][] {
+  const document = parseYaml(header, { isAllText: true, maxAliases: 0, firstLine });
   if (!isTable(document)) throw new Error('it is not a set of keys');
 
   return Object.entries(document).map(([key, value]) => [

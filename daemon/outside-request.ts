@@ -2,6 +2,7 @@ import type { ZodMiniType } from 'zod/mini';
 import { abortWith } from './abort.ts';
 import { type Clock, SECOND_MS } from './clock.ts';
 import { codeOf, messageOf } from './errors.ts';
+import { parseJsonText } from './json.ts';
 import { formatBytes, LIMITS } from './limits.ts';
 
 export interface OutsideRequest {
@@ -64,7 +65,7 @@ export async function requestOutside(clock: Clock, request: OutsideRequest): Pro
 /** An answer's JSON, if it has the expected shape. A proxy's error page, for one, does not. */
 export function readJson<Value>({ body }: OutsideResponse, schema: ZodMiniType<Value>): Value | undefined {
   try {
-    return schema.parse(JSON.parse(body.toString()));
+    return schema.parse(parseJsonText(body.toString()));
   } catch {
     return undefined;
   }

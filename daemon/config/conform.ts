@@ -17,9 +17,12 @@ export function isTable(value: unknown): value is Table {
 }
 
 /** `Timeout-MS` and `timeoutMs` both mean `timeout_ms`. */
+export function foldKey(key: string): string {
+  return key.toLowerCase().replace(/[-_\s]/g, '');
+}
+
 export function findKey(written: string, known: readonly string[]): string | undefined {
-  const fold = (key: string): string => key.toLowerCase().replace(/[-_\s]/g, '');
-  return known.includes(written) ? written : known.find((key) => fold(key) === fold(written));
+  return known.includes(written) ? written : known.find((key) => foldKey(key) === foldKey(written));
 }
 
 /** The value under a key, however the user spelt the key. */

@@ -4,6 +4,9 @@ export interface EnvFile {
   ignoredLines: number[];
 }
 
+/** A private key has some fifty. With no bound, each unclosed quote would be followed to the end of the file. */
+const MAX_VALUE_LINES = 500;
+
 const CLOSING_QUOTES: Record<string, string> = { '"': '"', "'": "'", '“': '”', '‘': '’' };
 
 /** Reads NAME=value lines. Nothing is expanded or unescaped, so a password means what it says. */
@@ -12,7 +15,7 @@ export function parseEnvFile(text: string): EnvFile {
   const lines = text.split('\n');
 
   for (let index = 0; index < lines.length; index++) {
-    const line = (lines[index] ?? '').trim();
+    const line = (lines[index] ?? '').trimStart();
     if (line === '' || line.startsWith('#')) continue;
 
     const [, name, rest] = /^(?:export\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/is.exec(line) ?? [];
@@ -21,7 +24,7 @@ export function parseEnvFile(text: string): EnvFile {
       continue;
     }
 
-    const quoted = readQuoted(rest.trim(), lines, index + 1);
+    const quoted = readQuoted(rest.trimStart(), lines, index + 1);
     result.values[name] = quoted ? quoted.value : (rest.split(/\s#/, 1)[0] ?? '').trim();
     index += quoted?.extraLines ?? 0;
   }
@@ -41,7 +44,7 @@ function readQuoted(
   const parts: string[] = [];
   for (
     let line: string | undefined = start.slice(1);
-    line !== undefined;
+    line !== undefined && parts.length < MAX_VALUE_LINES;
     line = lines[next + parts.length - 1]
   ) {
     // The quote was never closed: the assignments below it are not part of the value.

@@ -7,7 +7,7 @@ import { isTimeZone, systemTimeZone } from '../time-zone.ts';
 import { describeFinding, type Finding, integerBetween, someText } from '../validate.ts';
 import { isTable, parseConfig, type Table, valueAt } from './conform.ts';
 import { parseEnvFile } from './env-file.ts';
-import { expandVariables, findLine, readTomlFile } from './toml-file.ts';
+import { expandVariables, lineFinder, readTomlFile } from './toml-file.ts';
 
 export const timeZoneName = z.string().check(
   z.refine(isTimeZone, {
@@ -63,8 +63,9 @@ export function loadConfig(home: string, realEnv: Environment): Config {
   const unset = new Set<string>();
   const file = readTomlFile(configPath, warn) ?? readTomlFile(join(PACKAGE_ROOT, 'PULSE.toml'));
   const table = expandVariables(file?.table ?? {}, env, (name) => unset.add(name));
+  const findLine = lineFinder(file?.text ?? '');
   const describe = (finding: Finding): string => {
-    const line = findLine(file?.text ?? '', finding.path);
+    const line = findLine(finding.path);
     return `PULSE.toml${line ? ` line ${line}` : ''}: ${describeFinding(finding)}`;
   };
 

@@ -4,17 +4,26 @@ import { messageOf, PulseError } from '../errors.ts';
 import type { Environment } from '../home.ts';
 import { readTextFile } from '../text-file.ts';
 import type { KeyPath } from '../validate.ts';
-import { findKey, isTable, type Table } from './conform.ts';
+import { findKey, foldKey, isTable, type Table } from './conform.ts';
 
 export interface TomlFile {
   text: string;
   table: Table;
 }
 
+const MAX_LEVELS = 20;
+const TOO_DEEP = `it is nested more than ${MAX_LEVELS} levels deep. Flatten it.`;
+
+/** The library bounds lists and inline tables, but makes a table for each part of a key such as `a.b.c`. */
+const DEEP_KEY = new RegExp(
+  `(?:^[ \\t[]*|[{,][ \\t]*)(?:${/(?:[\w-]+|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\n]*')[ \t]*\.[ \t]*/.source}){${MAX_LEVELS}}`,
+  'm',
+);
+
 /** Mistakes that people make in TOML, and what to do about each. */
 const HINTS: [RegExp, string][] = [
   [/^\s*```/, 'Remove the ``` lines that were copied with it.'],
-  [/^[^"']*\u00a0/, 'Replace the non-breaking space with an ordinary one.'],
+  [/^[^"']*\u00a0|\u00a0[ \t]*(#|$)/, 'Replace the non-breaking space with an ordinary one.'],
   [/=\s*[“”‘’]/, 'Replace the curly quotes with straight ones.'],
   [/=\s*(True|False|TRUE|FALSE)\b/, 'Write true and false in lower case.'],
   [/=\s*"[^"]*\\[^"\\nrtbfuU]/, "Put text that holds a backslash in single quotes: 'like\\this'."],
@@ -27,7 +36,11 @@ export function readTomlFile(path: string, onWarning?: (warning: string) => void
   let text: string | undefined;
   try {
     text = readTextFile(path, onWarning);
-    return text === undefined ? undefined : { text, table: parse(text) };
+    if (text === undefined) return undefined;
+
+    const deepKeyAt = text.search(DEEP_KEY);
+    if (deepKeyAt !== -1) throw new TomlError('excessively nested', { toml: text, ptr: deepKeyAt });
+    return { text, table: parse(text, { maxDepth: MAX_LEVELS }) };
   } catch (error) {
     if (!(error instanceof TomlError)) throw new PulseError('cannot_start', `${path}: ${messageOf(error)}`);
 
@@ -35,7 +48,8 @@ export function readTomlFile(path: string, onWarning?: (warning: string) => void
     const cause = error.message.split('\n', 1)[0]?.replace('Invalid TOML document: ', '');
     const line = text?.split('\n')[error.line - 1]?.slice(0, 1000) ?? '';
     const hint = HINTS.find(([pattern]) => pattern.test(line))?.[1] ?? 'Correct that line.';
-    throw new PulseError('cannot_start', `${basename(path)} line ${error.line}: ${cause}. ${hint}`);
+    const problem = cause?.includes('excessively nested') ? TOO_DEEP : `${cause}. ${hint}`;
+    throw new PulseError('cannot_start', `${basename(path)} line ${error.line}: ${problem}`);
   }
 }
 
@@ -58,13 +72,26 @@ export function expandVariables(table: Table, env: Environment, onUnset: (name: 
   );
 }
 
-/** The line that sets a key, or failing that, the line of the closest table around it. */
-export function findLine(text: string, path: KeyPath): number | undefined {
+/** Gives the line that sets a key, or failing that, the line of the closest table around it. */
+export function lineFinder(text: string): (path: KeyPath) => number | undefined {
+  let lines: KeyLines | undefined;
+  return (path) => {
+    lines ??= indexKeyLines(text);
+    const names = prefixesOf(path.map(String));
+    const { exact, within } = lines;
+    return within.get(names.at(-1) ?? '') ?? names.map((name) => exact.get(name)).findLast(Boolean);
+  };
+}
+
+/** The first line of each dotted path, and the first of anything at or below it. */
+type KeyLines = Record<'exact' | 'within', Map<string, number>>;
+
+function indexKeyLines(text: string): KeyLines {
   const splitKey = (key: string): string[] =>
-    key.split('.').map((part) => part.trim().replace(/^["']|["']$/g, ''));
+    key.split('.', MAX_LEVELS).map((part) => part.trim().replace(/^["']|["']$/g, ''));
+  const lines: KeyLines = { exact: new Map(), within: new Map() };
   const listLengths = new Map<string, number>();
   let table: string[] = [];
-  let best: { line?: number; depth: number } = { depth: 0 };
 
   for (const [index, line] of text.split('\n').entries()) {
     const [, brackets, header] = /^\s*(\[\[?)([\w."' -]+)\]/.exec(line) ?? [];
@@ -77,10 +104,15 @@ export function findLine(text: string, path: KeyPath): number | undefined {
       continue;
     }
 
-    const here = key ? [...table, ...splitKey(key)] : table;
-    const depth = Math.min(here.length, path.length);
-    const agrees = here.slice(0, depth).every((part, level) => findKey(part, [String(path[level])]));
-    if (agrees && depth > best.depth) best = { line: index + 1, depth };
+    const names = prefixesOf(key ? [...table, ...splitKey(key)] : table);
+    for (const name of names) if (!lines.within.has(name)) lines.within.set(name, index + 1);
+    const own = names.at(-1) ?? '';
+    if (!lines.exact.has(own)) lines.exact.set(own, index + 1);
   }
-  return best.line;
+  return lines;
+}
+
+function prefixesOf(keys: string[]): string[] {
+  const folded = keys.map(foldKey);
+  return folded.map((_, index) => folded.slice(0, index + 1).join('.'));
 }

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { messageOf, PulseError } from '../errors.ts';
+import { parseJsonText } from '../json.ts';
 import { formatBytes } from '../limits.ts';
 import { decodeText } from '../text-file.ts';
 
@@ -33,7 +34,7 @@ export function readBody(request: IncomingMessage, maxBytes: number): Promise<Bu
 export function parseJson(body: Buffer): unknown {
   try {
     const text = decodeText(body);
-    return text.trim() === '' ? {} : JSON.parse(text);
+    return text.trim() === '' ? {} : parseJsonText(text);
   } catch (error) {
     throw new PulseError('invalid_json', `This is not valid JSON: ${messageOf(error)}`);
   }

@@ -1,3 +1,5 @@
+import { messageOf, PulseError } from '../errors.ts';
+import { requireShallowJson } from '../json.ts';
 import { Reply, type Route, SCOPES } from './api.ts';
 
 const MAX_BODY_BYTES = 20 * 1024 * 1024;
@@ -30,8 +32,15 @@ export function hookDecision(
 }
 
 function parse(bytes: Buffer): unknown {
+  const text = bytes.toString();
   try {
-    return JSON.parse(bytes.toString());
+    requireShallowJson(text);
+  } catch (error) {
+    throw new PulseError('invalid_json', `The body cannot be read. ${messageOf(error)}`);
+  }
+
+  try {
+    return JSON.parse(text);
   } catch {
     return undefined;
   }

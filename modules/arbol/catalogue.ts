@@ -1,13 +1,14 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { load } from 'js-yaml';
 import * as z from 'zod/mini';
 import { MAX_TIMER_MS } from '../../daemon/clock.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
 import { PACKAGE_ROOT } from '../../daemon/home.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 import { didYouMean } from '../../daemon/text.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { integerBetween, parseRequest, someText } from '../../daemon/validate.ts';
+import { parseYaml } from '../../daemon/yaml.ts';
 import { flowIndexPath } from './config.ts';
 import { CAPABILITIES, fieldAt, type Manifest } from './core/action.ts';
 import { type Flow, flowSchema } from './core/flow-format.ts';
@@ -73,7 +74,7 @@ export class Catalogue {
     if (!codePath)
       throw new PulseError('file_unreadable', `${name} has no action.ts. Add one beside action.json.`);
     const manifest = parseFile(join(folder, 'action.json'), (text) =>
-      parseRequest(manifestSchema, JSON.parse(text)),
+      parseRequest(manifestSchema, parseJsonText(text)),
     );
     return { manifest: { ...manifest, name }, codePath, isBuiltIn: folder !== folders[0] };
   }
@@ -94,7 +95,7 @@ export class Catalogue {
     return parseFile(path, (text) => {
       const { description, actions } = parseRequest(
         pipelineSchema,
-        path.endsWith('.md') ? readStepTable(text) : load(text),
+        path.endsWith('.md') ? readStepTable(text) : (parseYaml(text) ?? {}),
       );
       for (const action of actions) this.action(action);
       return { name, description: description ?? '', actions };
@@ -104,7 +105,7 @@ export class Catalogue {
   /** A bad flow spoils no other. Throws when the file itself cannot be read. */
   flows(): { flows: Flow[]; problems: string[] } {
     const listed = parseFile(flowIndexPath(this.user), (text) =>
-      text.trim() ? parseRequest(z.object({ flows: z.array(z.unknown()) }), JSON.parse(text)).flows : [],
+      text.trim() ? parseRequest(z.object({ flows: z.array(z.unknown()) }), parseJsonText(text)).flows : [],
     );
     const flows: Flow[] = [];
     const problems: string[] = [];
@@ -195,7 +196,7 @@ function readStepTable(markdown: string): object {
       .trim()
       .replace(/^\|/, '')
       .split('|')
-      .map((cell) => cell.replace(/\]\(.*\)|[`*[\]\\]/g, '').trim()),
+      .map((cell) => cell.replace(/\]\(.*|[`*[\]\\]/g, '').trim()),
   );
   const columnIn = (row: string[] = []): number => row.findIndex((cell) => /^action$/i.test(cell));
   const header = rows.findIndex((row) => row.length > 1 && columnIn(row) !== -1);

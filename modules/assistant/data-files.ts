@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { loadAll, YAMLException } from 'js-yaml';
 import { isTable, type Table, valueAt } from '../../daemon/config/conform.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
+import { parseYaml } from '../../daemon/yaml.ts';
 
 // Reading and replacing the YAML and JSON Lines files that the user may edit too.
 
@@ -19,27 +19,20 @@ export function readStrictly(path: string): string | undefined {
   }
 }
 
-/** YAML that was copied from a web page has no-break spaces where it needs plain ones. */
-export function withPlainSpaces(yaml: string): string {
-  return yaml.replace(/^[ \u00a0-]*(?:\w+:\u00a0)?/gm, (start) => start.replaceAll('\u00a0', ' '));
-}
-
 /** A missing file gives `undefined`. A broken one throws an error that names its line. */
 export function readYaml(path: string): Table | undefined {
   const text = readStrictly(path);
   if (text === undefined) return undefined;
 
   try {
-    // A few aliases can stand for gigabytes.
-    const document = loadAll(withPlainSpaces(text), { maxAliases: 20, maxDepth: 20 })[0] ?? {};
+    const document = parseYaml(text) ?? {};
     if (isTable(document)) return document;
     throw new Error('it must be a set of keys, each as "key: value"');
   } catch (error) {
-    const cause =
-      error instanceof YAMLException
-        ? `${error.reason} on line ${(error.mark?.line ?? 0) + 1}`
-        : messageOf(error);
-    throw new PulseError('file_unreadable', `${path} cannot be read: ${cause.replace(/\.$/, '')}.`);
+    throw new PulseError(
+      'file_unreadable',
+      `${path} cannot be read: ${messageOf(error).replace(/\.$/, '')}.`,
+    );
   }
 }
 
@@ -98,6 +91,6 @@ export function asTexts(value: unknown): string[] {
 /** Takes a number in quotes, with a decimal comma, or with a dollar or per cent sign. */
 export function asNumber(value: unknown): number | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
-  const digits = /^\$?(\d*[.,]?\d+) ?%?$/.exec(asText(value))?.[1];
+  const digits = /^\$?(\d+(?:[.,]\d+)?|[.,]\d+) ?%?$/.exec(asText(value))?.[1];
   return digits === undefined ? undefined : Number(digits.replace(',', '.'));
 }

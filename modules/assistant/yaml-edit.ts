@@ -1,16 +1,17 @@
-import { type Document, isMap, isScalar, parseDocument } from 'yaml';
+import { type Document, isMap, isScalar } from 'yaml';
 import { findKey } from '../../daemon/config/conform.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
-import { readYaml, replaceFile, withPlainSpaces } from './data-files.ts';
+import { toDocument, toYamlText } from '../../daemon/yaml-document.ts';
+import { readYaml, replaceFile } from './data-files.ts';
 
 /** Changes a YAML file, and keeps its comments and the keys that Pulse does not know. A broken one is left alone. */
 export async function editYaml(path: string, change: (document: Document) => void): Promise<void> {
   const before = readTextFile(path);
   readYaml(path);
 
-  const document: Document = parseDocument(withPlainSpaces(before ?? ''));
+  const document = toDocument(before ?? '');
   change(document);
-  await replaceFile(path, document.toString({ lineWidth: 0, flowCollectionPadding: false }), before);
+  await replaceFile(path, toYamlText(document, { flowCollectionPadding: false }), before);
 }
 
 /** Sets a value under keys as the file spells them, and makes the tables that are missing on the way. */

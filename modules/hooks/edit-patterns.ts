@@ -1,7 +1,8 @@
-import { isMap, isScalar, isSeq, parseDocument, type YAMLSeq } from 'yaml';
+import { isMap, isScalar, isSeq, type YAMLSeq } from 'yaml';
 import * as z from 'zod/mini';
 import { PulseError } from '../../daemon/errors.ts';
 import { parseRequest, someText } from '../../daemon/validate.ts';
+import { toDocument, toYamlText } from '../../daemon/yaml-document.ts';
 import { patternText, SECTIONS, TIERS } from './patterns.ts';
 import type { PatternChange } from './routes.ts';
 
@@ -18,7 +19,7 @@ export function editPatterns(text: string, change: PatternChange, today: string)
     ? ['paths', parseRequest(z.object({ tier: z.enum(TIERS) }), change).tier]
     : ['bash', parseRequest(z.object({ section: sectionName }), change).section];
 
-  const document = parseDocument(text, { schema: 'failsafe' });
+  const document = toDocument(text, { schema: 'failsafe' });
   for (const depth of [1, 2]) {
     const node = document.getIn(place.slice(0, depth), true);
     if (!isMap(node) && !isSeq(node))
@@ -46,7 +47,7 @@ export function editPatterns(text: string, change: PatternChange, today: string)
   }
 
   if (document.has('last_updated')) document.set('last_updated', today);
-  return document.toString({ lineWidth: 0 });
+  return toYamlText(document);
 }
 
 /** Given both an index and a value, the two must agree, so that a stale page cannot remove the wrong entry. */

@@ -1,10 +1,10 @@
 import { runInNewContext } from 'node:vm';
-import { FAILSAFE_SCHEMA, load } from 'js-yaml';
 import * as z from 'zod/mini';
 import { parseConfig } from '../../daemon/config/conform.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { describeFinding, someText } from '../../daemon/validate.ts';
+import { parseYaml } from '../../daemon/yaml.ts';
 
 export const SECTIONS = ['blocked', 'confirm', 'alert', 'trusted'] as const;
 export const TIERS = ['zeroAccess', 'confirmAccess', 'alertAccess', 'readOnly', 'noDelete'] as const;
@@ -55,10 +55,9 @@ export const noPatterns = (): Patterns => patternsSchema.parse({});
 
 /** Throws when the file is corrupt. A mistyped section counts as that, since its patterns would not be obeyed. */
 export function parsePatterns(text: string): Patterns {
-  if (!/^\s*[^\s#-]/m.test(text)) throw new Error('it is empty');
+  if (!/^[^\S\n]*[^\s#-]/m.test(text)) throw new Error('it is empty');
 
-  const document = load(text, { schema: FAILSAFE_SCHEMA, maxAliases: 100, maxDepth: 20 });
-  const parsed = parseConfig(patternsSchema, document);
+  const parsed = parseConfig(patternsSchema, parseYaml(text, { isAllText: true }));
   const mistakes = [
     ...(parsed.ok ? [] : parsed.problems),
     ...parsed.warnings.filter(({ path }) => path.length === 2),

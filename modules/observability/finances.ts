@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { load } from 'js-yaml';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
+import { parseYaml } from '../../daemon/yaml.ts';
 import { groupsOf, numberOf, readTable, sumOf, tailLog } from './records.ts';
 import { bulletsOf, tableRows } from './sections.ts';
 import { UserFolder } from './user-folder.ts';
@@ -35,16 +35,13 @@ function linesOf(markdown: string): Line[] {
 
 function readList(folder: string, name: string): Table[] {
   try {
-    const text = readTextFile(join(folder, `${name}.yaml`))
-      ?.replace(/^\s*#.*$/gm, '')
-      .trim();
-    const document = text ? load(text, { maxAliases: 0 }) : [];
+    const document = parseYaml(readTextFile(join(folder, `${name}.yaml`)) ?? '');
     const list = isTable(document) ? document[name] : document;
     return Array.isArray(list) ? list.filter(isTable) : [];
   } catch (error) {
     throw new PulseError(
       'file_unreadable',
-      `${name}.yaml in the Finances folder cannot be read. Correct it. ${messageOf(error)}`,
+      `${name}.yaml in the Finances folder cannot be read: ${messageOf(error)}. Correct it.`,
     );
   }
 }

@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { codeOf } from '../../daemon/errors.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 
@@ -68,7 +69,7 @@ export function readTable(...path: string[]): Table | undefined {
 function parseOrSkip(text: string): unknown {
   const json = text.trim();
   try {
-    return json.startsWith('{') ? JSON.parse(json) : undefined;
+    return json.startsWith('{') ? parseJsonText(json) : undefined;
   } catch {
     return undefined;
   }

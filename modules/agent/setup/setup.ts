@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import { isTable, valueAt } from '../../../daemon/config/conform.ts';
 import { expandVariables } from '../../../daemon/config/toml-file.ts';
 import { messageOf } from '../../../daemon/errors.ts';
+import { parseJsonText } from '../../../daemon/json.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { realPath } from '../../../daemon/real-path.ts';
 import { truncate } from '../../../daemon/text.ts';
@@ -150,7 +151,7 @@ export class SetupLoader {
 
   private readonly parseSettingsFile = (path: string, text: string): z.infer<typeof settingsFileSchema> => {
     try {
-      const json: unknown = JSON.parse(text.trim() || '{}');
+      const json = parseJsonText(text.trim() || '{}');
       const expanded = isTable(json) ? expandVariables(json, this.context.env, () => {}) : json;
       if (isTable(expanded))
         this.context.secrets.addNamed({

@@ -1,3 +1,4 @@
+import { parseJsonText } from '../../../daemon/json.ts';
 import { type Fields, fieldAt, isFields } from './action.ts';
 import { type Hide, isPrivate } from './credentials.ts';
 import { feedItems, MAX_CONTENT_LENGTH } from './feed-items.ts';
@@ -37,7 +38,7 @@ export function feedEntries(
   hide: Hide = String,
 ): Promise<Entry[]> {
   const trimmed = text.trim();
-  const exact = trimmed.startsWith('{') ? quoteLargeIntegers(trimmed) : trimmed;
+  const exact = trimmed.startsWith('{') ? exactJson(trimmed) : trimmed;
   const items = feedItems(exact, location, isPrivate(address)).map((item) => hideIn(item, hide));
 
   const lastLinks = new Map(items.filter(({ url }) => url).map(({ id, url }) => [id, url]));
@@ -57,7 +58,7 @@ export function jsonEntries(
   origin: string,
   hide: Hide = String,
 ): Promise<Entry[]> {
-  const answer: unknown = JSON.parse(quoteLargeIntegers(text));
+  const answer: unknown = JSON.parse(exactJson(text));
   const found = path ? fieldAt(answer, path) : answer;
   if (path && !Array.isArray(found))
     throw new Error(`There is no list at "${path}". Correct the source's items.`);
@@ -92,11 +93,12 @@ function hideIn(item: Fields, hide: Hide): Fields {
   return JSON.parse(JSON.stringify(item, (_, value) => (typeof value === 'string' ? hide(value) : value)));
 }
 
-/** Past 2^53, neighbouring integers would be read as the same number. */
-function quoteLargeIntegers(json: string): string {
-  if (!/\d{16}/.test(json)) return json;
+/** Throws for JSON that is broken or too deep. Quotes integers past 2^53, whose neighbours would read the same. */
+function exactJson(json: string): string {
   // The pattern is right, and fast, only on valid JSON.
-  JSON.parse(json);
+  parseJsonText(json);
+  if (!/\d{16}/.test(json)) return json;
+
   return json.replace(JSON_STRING_OR_NUMBER, (token) =>
     /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token,
   );
