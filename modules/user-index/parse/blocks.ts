@@ -28,12 +28,20 @@ export function itemText({ lines }: Block): string {
  * judge, this errs towards private: anything indented further than an item belongs to it.
  */
 export function splitBlocks(body: string): Block[] {
+  const { text, unclosed } = withoutComments(body);
+  // Nothing after a comment that is never closed is shown either. It stays in the index, as private.
+  const hidden = blocksOf(unclosed);
+  for (const block of hidden) block.isPrivate = true;
+  return blocksOf(text).concat(hidden);
+}
+
+function blocksOf(text: string): Block[] {
   const blocks: Block[] = [];
   const openItems: { block: Block; indent: number }[] = [];
   let current: Block | undefined;
   let fence: string | undefined;
 
-  for (const line of withoutComments(body).split('\n')) {
+  for (const line of text.split('\n')) {
     if (fence !== undefined) {
       current?.lines.push(line);
       if (line.trim().startsWith(fence)) [fence, current] = [undefined, undefined];
@@ -99,14 +107,12 @@ function markPrivate(blocks: Block[]): void {
 }
 
 /** A comment is not shown where Markdown is rendered, so it is no item and is never published. */
-function withoutComments(body: string): string {
+function withoutComments(body: string): { text: string; unclosed: string } {
   let text = '';
   let position = 0;
   for (let start = body.indexOf('<!--'); start !== -1; start = body.indexOf('<!--', position)) {
     const end = body.indexOf('-->', start);
-    // Nothing after a comment that is never closed is shown either. It stays in the index, as private.
-    if (end === -1)
-      return `${text}${body.slice(position, start)}\n# (private)\n${body.slice(start + 4).replace(/^ {0,3}#|^ {0,3}=/gm, '##')}`;
+    if (end === -1) return { text: text + body.slice(position, start), unclosed: body.slice(start + 4) };
 
     const comment = body.slice(start, end);
     const marksItsLine =
@@ -114,5 +120,5 @@ function withoutComments(body: string): string {
     text += body.slice(position, start) + (marksItsLine ? '(private)' : '');
     position = end + 3;
   }
-  return text + body.slice(position);
+  return { text: text + body.slice(position), unclosed: '' };
 }
