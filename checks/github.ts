@@ -111,7 +111,7 @@ async function newPulls(
     for (const pull of unseen) fresh.set(pull.number, pull);
     if (unseen.length < pulls.length) break;
 
-    url = /<([^>]+)>;\s*rel="next"/.exec(response.headers.get('link') ?? '')?.[1];
+    url = /<([^<>]+)>;\s*rel="next"/.exec(response.headers.get('link') ?? '')?.[1];
     // The token goes to no other host.
     if (url && new URL(url).origin !== new URL(api_url).origin)
       throw new Error(

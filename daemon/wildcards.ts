@@ -33,16 +33,25 @@ function matchesName(pattern: string, name: string): boolean {
   if (matchesWildcard(pattern, name)) return true;
   if (!/[?[]/.test(pattern)) return false;
 
-  const source = pattern.replace(/\[!?[^\]\\]+\]|\*+|[^\p{L}\p{N}]/gu, (part) => {
-    if (part.length > 2 && part.startsWith('[')) return part.replace(/^\[!/, '[^');
-    return (
-      (part === '?' && '.') || (part.startsWith('*') && '.*') || `\\u{${part.codePointAt(0)?.toString(16)}}`
-    );
-  });
+  const characters = [...name];
+  let reached = new Set([0]);
+  for (const part of pattern.match(/\[!?[^\]\\]{1,255}\]|./gsu) ?? []) {
+    const fits = characterTest(part);
+    const next = new Set<number>();
+    if (part === '*') for (let end = Math.min(...reached); end <= characters.length; end++) next.add(end);
+    else for (const at of reached) if (at < characters.length && fits(characters[at] ?? '')) next.add(at + 1);
+    reached = next;
+  }
+  return reached.has(characters.length);
+}
+
+function characterTest(part: string): (character: string) => boolean {
+  if (part.length <= 2) return (character) => part === '?' || character === part;
   try {
-    return new RegExp(`^${source}$`, 'su').test(name);
+    const set = new RegExp(part.replace(/^\[!/, '[^'), 'u');
+    return (character) => set.test(character);
   } catch {
-    return false;
+    return () => false;
   }
 }
 

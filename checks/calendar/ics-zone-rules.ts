@@ -12,7 +12,7 @@ interface Onset {
  * compares only the offsets, and so can take Athens for Cairo, whose clocks change on other days.
  */
 export function zoneWithRules(definition: string, year: number, likely: string[]): string | undefined {
-  const onsets = [...definition.matchAll(/^BEGIN:(STANDARD|DAYLIGHT)$.*?^END:\1$/gms)]
+  const onsets = [...definition.matchAll(/^BEGIN:(STANDARD|DAYLIGHT)$(?:(?!^BEGIN:).)*?^END:\1$/gms)]
     .flatMap(([observance]) => onsetsOf(observance, year))
     .sort((a, b) => a.atMs - b.atMs);
   const samples = Array.from({ length: 122 }, (_, index) => Date.UTC(year, 0, 1 + 3 * index))

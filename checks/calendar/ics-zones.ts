@@ -29,7 +29,7 @@ export class ZoneNames {
       const range = /;RANGE=\w+/i.exec(parameters)?.[0].toUpperCase() ?? '';
       if (times.endsWith('Z')) return `${name}${range}:${times}`;
 
-      const match = /;TZID=(?:"([^"]*)"|([^;]*))/i.exec(parameters);
+      const match = /;TZID=(?:["“]([^"”]*)["”]|([^;]*))/i.exec(parameters);
       const written = match?.[1] ?? match?.[2];
       const zone = written ? this.resolve(written) : this.defaultZone;
       if (!zone) throw new Error(`its time zone "${written}" is unknown`);

@@ -27,7 +27,7 @@ interface Component {
  */
 export function readIcs(source: string, window: Window): Reading {
   const text = source
-    .replace(/\n[ \t]/g, '')
+    .replace(/\n[ \t\u00a0]/g, '')
     .replace(/^(?:(?:BEGIN|END):[a-z]+|[a-z-]+(?=[;:]))/gim, (name) => name.toUpperCase())
     .split('\n')
     .map((line) => line.trimEnd())
@@ -43,9 +43,13 @@ export function readIcs(source: string, window: Window): Reading {
   );
   const series = new Map<string, string[]>();
   for (const block of blocks(text, 'VEVENT')) {
-    const event = (block.replace(/^BEGIN:VALARM$.*?^END:VALARM$/gms, '').match(USED_LINE) ?? []).join('\n');
+    const event = (
+      block.replace(/^BEGIN:VALARM$(?:(?!^BEGIN:VALARM$).)*?^END:VALARM$/gms, '').match(USED_LINE) ?? []
+    ).join('\n');
     const uid = /^UID:(.+)$/m.exec(event)?.[1] ?? event;
-    series.set(uid, [...(series.get(uid) ?? []), event]);
+    const events = series.get(uid) ?? [];
+    events.push(event);
+    series.set(uid, events);
   }
 
   const reading: Reading = { occurrences: [], problems: [] };
@@ -55,7 +59,7 @@ export function readIcs(source: string, window: Window): Reading {
       const components = events.map((event) => parseComponent(zones.applyTo(event)));
       reading.occurrences.push(...expandSeries(uid, components, window));
     } catch (error) {
-      const title = oneLine(/^SUMMARY[^:]*:(.*)$/m.exec(events[0] ?? '')?.[1] ?? uid, 80);
+      const title = oneLine(/^SUMMARY[^:\n]*:(.*)$/m.exec(events[0] ?? '')?.[1] ?? uid, 80);
       reading.problems.push(`"${title}" cannot be read: ${oneLine(messageOf(error))}. Correct that event.`);
     }
   }

@@ -6,7 +6,7 @@ const SECRET_NAME =
   /^(\.?credentials(\.(?!md$)\w+)?|\.git-credentials|browser-?state|\.ssh|\.env(rc)?([._-].*)?|.*\.env(\.(?!md$)\w+)?|\.netrc|\.npmrc|id_(rsa|ecdsa|ed25519)|.*\.(pem|p12))$/i;
 
 /** What editors and people add to the name of a copy. */
-const COPY_MARKS = /^#|(#|~|[._-](bak|backup|old|orig|save|tmp|sw[a-p]|\d+)| copy)+$/gi;
+const COPY_MARKS = /^#|(#|~|[._-](bak|backup|old|orig|save|tmp|sw[a-p]|\d+)| copy){1,20}$/gi;
 
 const CONFIG_NAME = /^pulse(\.user)?\.toml$/i;
 const CONFIG_COPY_NAME = /^[.#]?pulse[\W_](.*\.)?toml(?!\.md$)/i;

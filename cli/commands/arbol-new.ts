@@ -12,6 +12,7 @@ import { writeFileAtomically } from '../../daemon/write-file.ts';
 import { Catalogue } from '../../modules/arbol/catalogue.ts';
 import { flowIndexPath } from '../../modules/arbol/config.ts';
 import { fieldAt } from '../../modules/arbol/core/action.ts';
+import { parseWithCause } from '../../modules/arbol/core/feed-items.ts';
 import { flowSchema } from '../../modules/arbol/core/flow-format.ts';
 import { CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
@@ -129,7 +130,7 @@ function readOpml(path: string): string[] {
     ];
   };
   try {
-    const urls = feedsIn(parseOpml(decodePage(readFileBytes(path).bytes, '').trim()).body);
+    const urls = feedsIn(parseWithCause(parseOpml, decodePage(readFileBytes(path).bytes, '').trim()).body);
     if (urls.length === 0) throw new Error('it lists no feed with an xmlUrl');
     return urls;
   } catch (error) {

@@ -9,7 +9,7 @@ export function parseDuration(text: string | undefined): number | undefined {
 
   const [, count, unit = ''] = /^(\d+(?:\.\d+)?) ?([smhd])$/.exec(text.trim().toLowerCase()) ?? [];
   const ms = Math.round(Number(count) * (UNIT_MS[unit] ?? 0));
-  if (ms > 0) return ms;
+  if (ms > 0 && Number.isSafeInteger(ms)) return ms;
   throw new CommandError(
     'invalid_request',
     `"${text}" is not a length of time. Write it as 90s, 15m, 2h or 1d.`,

@@ -1,6 +1,10 @@
 import { Parser } from 'htmlparser2';
 import { decodeText } from '../text-file.ts';
 
+/** Deeper nesting makes the parser slow, and is no real page. */
+const MAX_LEVELS = 2000;
+const CHUNK_LENGTH = 8192;
+
 const SKIPPED = /^(script|style|noscript|template|svg|iframe|nav|footer|select)$/;
 const BLOCK =
   /^(p|div|section|article|main|header|aside|blockquote|pre|table|tr|ul|ol|dl|dt|dd|br|hr|title|h[1-6])$/;
@@ -46,17 +50,35 @@ export function htmlToText(html: string, base: URL, maxLength: number): string {
     },
   });
 
-  // Deep nesting makes the parser slow, and is no real page.
-  for (let start = 0; start < html.length && text.length < maxLength && open.length < 2000; start += 8192) {
-    parser.write(html.slice(start, start + 8192));
+  let start = 0;
+  for (; start < html.length && text.length < maxLength && open.length <= MAX_LEVELS; start += CHUNK_LENGTH) {
+    parser.write(html.slice(start, start + CHUNK_LENGTH));
   }
+  const isCutForDepth = start < html.length && open.length > MAX_LEVELS;
   parser.end();
+  if (isCutForDepth)
+    text += `\n\n[The rest is nested more than ${MAX_LEVELS} levels deep, and was left out.]`;
 
   const lines = text.split('\n').map((line) => line.trimEnd());
   return lines
     .filter((line, index) => line !== '' || lines[index - 1])
     .join('\n')
     .trim();
+}
+
+export function isNestedPast(html: string, maxLevels: number): boolean {
+  let levels = 0;
+  let deepest = 0;
+  const parser = new Parser({
+    onopentagname: () => {
+      deepest = Math.max(deepest, ++levels);
+    },
+    onclosetag: () => void levels--,
+  });
+  for (let start = 0; start < html.length && deepest <= maxLevels; start += CHUNK_LENGTH) {
+    parser.write(html.slice(start, start + CHUNK_LENGTH));
+  }
+  return deepest > maxLevels;
 }
 
 function absoluteLink(href: string | undefined, base: URL): string | undefined {

@@ -1,5 +1,6 @@
 import MarkdownIt from 'markdown-it';
 import { decode, fileLink, itemLink } from '../navigation.ts';
+import { splitHeader } from '../pages/life/frontmatter.ts';
 
 export interface Rendering {
   /** The folder under USER/ that relative links start from. */
@@ -93,10 +94,7 @@ export function renderMarkdown(
 
 /** A file as it is read on a page: without its frontmatter, its title and its comments. */
 export function readable(content: string): string {
-  return content
-    .replace(/^\s*---[ \t]*\n(?:.*?\n)?(?:---|\.\.\.)[ \t]*(?:\n|$)/s, (header) =>
-      header.includes(':') ? '' : header,
-    )
+  return (splitHeader(content)?.body ?? content)
     .replace(/(```.*?(?:```|$)|`[^`\n]*`)|<!--.*?(?:-->|$)/gs, '$1')
     .replace(/^\s*#[ \t].*/, '')
     .trim();

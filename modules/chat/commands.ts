@@ -1,12 +1,11 @@
 import { DAY_MS, MINUTE_MS } from '../../daemon/clock.ts';
 import type { ModuleContext, Services } from '../../daemon/modules/contract.ts';
+import { parseSlashCommand } from '../../daemon/slash-command.ts';
 import { plural } from '../../daemon/text.ts';
 import type { Answer } from '../agent/index.ts';
 import type { Decisions } from './decisions.ts';
 import type { StoredMessage } from './inbox.ts';
 import type { Replies } from './replies.ts';
-
-const COMMAND = /^\s*\/([\w:-]+)(?:\s+(.*))?$/s;
 
 const DEFAULT_SNOOZE_MINUTES = 10;
 const LONGEST_SNOOZE_MS = 30 * DAY_MS;
@@ -30,8 +29,8 @@ export interface ChatCommand {
 }
 
 export function parseCommand(text: string): { name: string; args: string } | undefined {
-  const [, name, args = ''] = COMMAND.exec(text) ?? [];
-  return name ? { name: name.toLowerCase(), args: args.trim() } : undefined;
+  const command = parseSlashCommand(text);
+  return command && { ...command, name: command.name.toLowerCase() };
 }
 
 export function serviceOf<Name extends keyof Services>(context: ModuleContext, name: Name): Services[Name] {

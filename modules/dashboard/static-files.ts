@@ -45,7 +45,7 @@ const TYPES: Record<string, string> = {
 };
 
 /** Where Vite and Next.js put files whose names hold a hash of their content. */
-const HASHED = /^\/(assets\/.*-[\w-]{8,}\.\w+|_next\/static\/.*)$/;
+const HASHED = /^\/(assets\/.*-[\w-]{8,64}\.\w+|_next\/static\/.*)$/;
 
 export async function servePage(context: ModuleContext, request: PageRequest): Promise<Reply | undefined> {
   const path = decoded(request.path);

@@ -30,12 +30,12 @@ export function splitText(text: string, limit: Limit | undefined, cutNote: strin
       return { parts: [...parts, start + cutNote], isCut: true };
     }
     const part = takePart(rest, limit);
-    parts.push(part);
-    rest = rest.slice(part.length);
+    // Services refuse, or replace, a message that is only white space.
+    if (part.trim() !== '') parts.push(part);
+    rest = part.trim() === '' ? rest.trimStart() : rest.slice(part.length);
   }
 
-  // Services refuse, or replace, a message that is only white space.
-  return { parts: [...parts, rest].filter((part) => part.trim() !== ''), isCut: false };
+  return { parts: rest.trim() === '' ? parts : [...parts, rest], isCut: false };
 }
 
 function takePart(text: string, { size, measure }: Limit): string {

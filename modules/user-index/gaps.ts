@@ -7,7 +7,7 @@ import { foldName, listFolder } from './tree.ts';
 // What `pulse interview` asks, and how an answer goes into a file. It reads the files themselves.
 
 const NO_PHASE = 5;
-const HIDDEN = /<!--[\s\S]*?-->|^```[\s\S]*?^```|`[^`\n]*`/gm;
+const HIDDEN = /<!--[\s\S]*?(?:-->|(?![\s\S]))|^```[\s\S]*?^```|`[^`\n]*`/gm;
 
 export interface Gap {
   path: string;
@@ -66,7 +66,7 @@ export function findBlanks(text: string, { title, kind }: Document): Blank[] {
     const label = line
       .replace(/^[\s#>*+-]+|\*\*/g, '')
       .replace(match[0], '…')
-      .replace(/:? *…\s*$/, '')
+      .replace(/:?(?<! ) *…\s*$/, '')
       .trim();
     const question = label ? `${heading}: ${label}` : heading;
     const start = bodyStart + index + match.index;
@@ -101,7 +101,7 @@ export function fillBlank(
     if (item.includes('**')) return `- ${item}`;
     const [, privacy = '', rest = ''] = /^(\(private\) *)?(.*)/i.exec(item) ?? [];
     if (/(^|\/)goals$/.test(foldName(path))) return `- ${privacy}**G${lastGoal + index + 1}:** ${rest}`;
-    const [, name = rest, detail] = /^(.+?) +(?:[—–]|--?) +(.+)$/.exec(rest) ?? [];
+    const [, name = rest, detail] = /^(.+?)(?<! ) +(?:[—–]|--?) +(.+)$/.exec(rest) ?? [];
     return `- ${privacy}**${name}**${detail ? ` — ${detail}` : ''}`;
   };
 
@@ -127,15 +127,16 @@ function withFrontmatter(
     review_cadence: review_cadence_days > 0 ? `${review_cadence_days}d` : 'never',
     last_updated: today,
   };
+  const written = text.slice(0, text.length - body.length);
+  const margin = /^[ \t\u00a0]*(?=\w)/m.exec(written)?.[0] ?? '';
   const missing = Object.entries(wanted)
     .filter(([key]) => fields?.[key] === undefined)
-    .map(([key, value]) => `${key}: ${value}\n`)
+    .map(([key, value]) => `${margin}${key}: ${value}\n`)
     .join('');
   if (!fields) return `---\n${missing}---\n\n${text}`;
 
-  const header = text
-    .slice(0, text.length - body.length)
-    .replace(/^([ \t]*last[_ -]?updated[ \t]*:)[^#\n]*?( +#.*)?$/im, `$1 ${today}$2`)
-    .replace(/[ \t]*[-.]{3,}[ \t]*\n?$/, (closing) => missing + closing);
+  const header = written
+    .replace(/^([ \t\u00a0]*last[_ -]?updated[ \t]*:)[^#\n]*?((?<! ) +#.*)?$/im, `$1 ${today}$2`)
+    .replace(/(?<=\n)[ \t\u00a0]*[-.]{3,}[ \t\u00a0]*\n?$/, (closing) => missing + closing);
   return header + body;
 }

@@ -202,7 +202,7 @@ export class Pages {
   }
 }
 
-function wikilinksOf(body: string): string[] {
+export function wikilinksOf(body: string): string[] {
   const targets = [...body.matchAll(/\[\[([^[\]|#\n]{1,200})(?:[|#][^[\]\n]{0,200})?\]\]/g)];
   return [...new Set(targets.map(([, target = '']) => target.trim()))];
 }

@@ -1,16 +1,26 @@
-const HEADER = /^(\s*---[ \t]*\n)(.*?\n)?(?=---[ \t]*(?:\n|$))/s;
+const HEADER = /^(\s*-{3,}[ \t\u00a0]*\n)(.*?\n)??([ \t\u00a0]*(?:-{3,}|\.{3})[ \t\u00a0]*(?:\n|$))/s;
+
+/** The parts of a file that has frontmatter, found as the daemon finds them. */
+export function splitHeader(
+  content: string,
+): Record<'opening' | 'fields' | 'closing' | 'body', string> | undefined {
+  const [whole, opening = '', fields = '', closing = ''] = HEADER.exec(content) ?? [];
+  // A file may also open with a horizontal rule.
+  if (whole === undefined || (fields.trim() !== '' && !fields.includes(':'))) return undefined;
+  return { opening, fields, closing, body: content.slice(whole.length) };
+}
 
 /** Sets one key of a file's frontmatter and leaves every other line as it is. */
 export function withField(content: string, key: string, value: string): string {
-  const line = `${key}: ${value}`;
-  const [whole, opening, fields = ''] = HEADER.exec(content) ?? [];
-  // A file may also open with a horizontal rule.
-  if (whole === undefined || (fields.trim() !== '' && !fields.includes(':')))
-    return `---\n${line}\n---\n\n${content}`;
+  const header = splitHeader(content);
+  if (!header) return `---\n${key}: ${value}\n---\n\n${content}`;
 
-  const existing = new RegExp(`^${key.replaceAll('_', '[-_ ]?')}[ \\t]*:.*$`, 'gim');
+  const { opening, fields, closing, body } = header;
+  const margin = /^[ \t\u00a0]*(?=\w)/m.exec(fields)?.[0] ?? '';
+  const line = `${margin}${key}: ${value}`;
+  const existing = new RegExp(`^${margin}${key.replaceAll('_', '[-_ ]?')}[ \\t]*:.*$`, 'gim');
   const changed = existing.test(fields) ? fields.replace(existing, line) : `${fields}${line}\n`;
-  return opening + changed + content.slice(whole.length);
+  return opening + changed + closing + body;
 }
 
 export function todayAsDate(): string {

@@ -161,6 +161,7 @@ class Analysis {
   }
 
   private mention(word: ShellWord): void {
+    if (this.actions.length > MAX_ACTIONS) throw new RangeError('too much');
     for (const target of this.paths.possibly(word))
       this.actions.push({ kind: 'mention', target, isSandboxed: this.isSandboxed });
   }

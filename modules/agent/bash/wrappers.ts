@@ -28,6 +28,11 @@ const RUNNERS =
 /** They make a later command mean something else, or run text at another time. */
 const REDEFINING = /^(alias|bind|compgen|complete|enable|fc|hash|let|mapfile|readarray|shopt|trap)$/;
 
+const FIND_RUNS = /^-(exec|execdir|ok|okdir)$/;
+
+/** Each may take in all the words after it. */
+const MAX_FIND_COMMANDS = 30;
+
 export type Unwrapped =
   | { kind: 'plain' }
   /** It runs exactly these commands. */
@@ -96,8 +101,11 @@ function unwrapShell(name: string, args: ShellWord[], isGenuine: boolean): Unwra
 }
 
 function unwrapFind(args: ShellWord[]): Unwrapped {
+  if (args.filter(({ value }) => FIND_RUNS.test(value)).length > MAX_FIND_COMMANDS)
+    return { kind: 'unknown', reason: '`find` runs too many commands to check.' };
+
   const commands = args.flatMap(({ value }, index) => {
-    if (!/^-(exec|execdir|ok|okdir)$/.test(value)) return [];
+    if (!FIND_RUNS.test(value)) return [];
 
     const rest = args.slice(index + 1);
     const end = rest.findIndex((word) => word.value === ';' || word.value === '+');

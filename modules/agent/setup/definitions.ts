@@ -116,7 +116,7 @@ function readParts(text: string): { fields: Record<string, string | undefined>; 
 function listOf(text: string | undefined): string[] {
   const items: unknown[] = text?.startsWith('[')
     ? JSON.parse(text)
-    : (text?.match(/[\w*-]+(\([^)]*\))?/g) ?? []);
+    : (text?.match(/[\w*-]+(\([^)]{0,2000}\))?/g) ?? []);
   return items.map(String).filter(isRule);
 }
 

@@ -1,4 +1,5 @@
 import { messageOf, PulseError } from '../../../daemon/errors.ts';
+import { parseSlashCommand } from '../../../daemon/slash-command.ts';
 import { didYouMean } from '../../../daemon/text.ts';
 import { roundUsd } from '../gateway/ledger.ts';
 import { noUsage } from '../gateway/model.ts';
@@ -9,9 +10,6 @@ import type { CommandReply, SlashCommand } from './command.ts';
 import { contextCommands } from './context.ts';
 import { controlCommands } from './control.ts';
 import { conversationCommands } from './conversations.ts';
-
-/** A path such as `/etc/hosts` is not a command. */
-const COMMAND = /^\s*\/([\w:-]+)(?:\s+(.*))?$/s;
 
 const help: SlashCommand = {
   name: 'help',
@@ -32,10 +30,10 @@ export const SLASH_COMMANDS: SlashCommand[] = [
 
 /** Carries out a built-in command and gives its result, or gives the request that a skill stands for. */
 export async function interpret(parts: Parts, request: TurnRequest): Promise<AgentResult | TurnRequest> {
-  const [, name, rest = ''] = COMMAND.exec(request.text) ?? [];
-  if (!name) return request;
+  const written = parseSlashCommand(request.text);
+  if (!written) return request;
 
-  const args = rest.trim();
+  const { name, args } = written;
   const { id, owner } = request.conversation;
   const finish = (
     { text, conversationId = id, spent }: CommandReply,

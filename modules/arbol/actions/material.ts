@@ -35,7 +35,9 @@ export async function askAbout(
   task: string,
   options: LlmOptions = {},
 ): Promise<LlmAnswer> {
-  const material = `${title}\n\n${content}`.slice(0, MAX_LENGTH).replace(/<(?=\s*\/?\s*material)/gi, '&lt;');
+  const material = `${title}\n\n${content}`
+    .slice(0, MAX_LENGTH)
+    .replace(/<(?=\s*(?:\/\s*)?material)/gi, '&lt;');
   const answer = await llm(`<material>\n${material.trim()}\n</material>`, {
     maxTokens: 1024,
     ...options,

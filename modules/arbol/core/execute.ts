@@ -74,8 +74,10 @@ function withJson(llm: Capabilities['llm']): Capabilities['llm'] {
 
     const system = `${options.system ?? ''}\n\nAnswer with JSON and nothing else.`.trim();
     const answer = await llm(prompt, { ...options, system });
+    const { text } = answer;
+    const [start, end] = [text.search(/[{[]/), Math.max(text.lastIndexOf('}'), text.lastIndexOf(']'))];
     try {
-      return { ...answer, json: JSON.parse(/[{[].*[}\]]/s.exec(answer.text)?.[0] ?? answer.text) };
+      return { ...answer, json: JSON.parse(start !== -1 && end > start ? text.slice(start, end + 1) : text) };
     } catch {
       // The action has the text, and can tell a refusal from a slip.
       return answer;

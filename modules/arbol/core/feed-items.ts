@@ -1,4 +1,5 @@
 import { parseFeed } from 'feedsmith';
+import { messageOf } from '../../../daemon/errors.ts';
 import { htmlToText } from '../../../daemon/web/page-text.ts';
 import { type Fields, fieldAt } from './action.ts';
 
@@ -17,7 +18,7 @@ const CONTENT_PATHS = [
 
 /** RSS, RDF, Atom and JSON Feed, as items of one shape. Of a private `location`, only the origin is used. */
 export function feedItems(text: string, location: string, isPrivate: boolean): Fields[] {
-  const { feed, format } = parseFeed(text);
+  const { feed, format } = parseWithCause(parseFeed, text);
   const site = textAt(feed, 'link', 'home_page_url') ?? linksOf(feed, 'alternate')[0]?.href;
   const { origin } = new URL(location);
   const feedBase = baseOf(feed, isPrivate ? webAddress(site, origin) : location);
@@ -40,6 +41,17 @@ export function feedItems(text: string, location: string, isPrivate: boolean): F
       feed: titleOf(feed, base),
     };
   });
+}
+
+/** Calls one of feedsmith's parsers, whose own message says only that the text is invalid. */
+export function parseWithCause<Value>(parse: (text: string) => Value, text: string): Value {
+  try {
+    return parse(text);
+  } catch (error) {
+    throw error instanceof Error && error.cause
+      ? new Error(`${error.message}: ${messageOf(error.cause)}.`)
+      : error;
+  }
 }
 
 function titleOf(raw: unknown, base: string): string | undefined {

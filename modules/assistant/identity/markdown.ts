@@ -4,20 +4,25 @@ import type { Identity } from './identity.ts';
 
 export const GENERATED_NOTE = '<!-- Pulse makes this page from the YAML file beside it. Edit that one. -->';
 
+/** The rights, when they stand as bullets under their label. */
+const LABELLED_LIST = /^.{0,20}(?:can[ _]initiate|must[ _]ask)[*_ :]{1,8}(?:\n{1,2} *[-*+] [^:\n]+$)+/gim;
+
 /** Reads a DA_IDENTITY.md into the shape of the YAML file. A page of plain prose becomes the description. */
 export function readMarkdown(text: string): Table {
-  const body = splitFrontmatter(text).body.replace(/<!--[\s\S]{0,2000}?-->/g, '');
+  const body = splitFrontmatter(text)
+    .body.replace(/<!--[\s\S]{0,2000}?-->/g, '')
+    .replace(/[\t\u00a0]/g, ' ');
   const field = (label: string): string | undefined => {
-    const start = `(?:^|\\|)[ \\t]*(?:[-*+][ \\t]+)?[*_]{0,2}${label}[*_]{0,2}[ \\t]?:[*_]{0,2}`;
+    const start = `(?:^|\\|) *(?:[-*+] +)?[*_]{0,2}${label}[*_]{0,2} ?:[*_]{0,2}`;
     const [, inline = '', bullets = ''] =
-      new RegExp(`${start}([^|\\n]*)((?:\\n{1,2}[ \\t]*[-*+] [^:\\n]+$)*)`, 'im').exec(body) ?? [];
-    return inline.trim() || bullets.replace(/\n+[ \t]*[-*+] /g, ',').slice(1) || undefined;
+      new RegExp(`${start}([^|\\n]*)((?:\\n{1,2} *[-*+] [^:\\n]+$)*)`, 'im').exec(body) ?? [];
+    return inline.trim() || bullets.replace(/\n{1,2} *[-*+] /g, ',').slice(1) || undefined;
   };
 
-  const [intro = '', ...sections] = body.split(/^#{2,3}[ \t]+/m);
+  const [intro = '', ...sections] = body.split(/^#{2,3} +/m);
   const section = (title: RegExp): string | undefined =>
     prose(sections.find((part) => title.test(part))?.replace(/^.*/, '') ?? '');
-  const titled = /^#[ \t]+DA Identity\s*[—–:-]\s*(.+)$/im.exec(body)?.[1];
+  const titled = /^# +DA Identity\s*[—–:-]\s*(.+)$/im.exec(body)?.[1];
 
   return {
     core: {
@@ -41,6 +46,7 @@ export function readMarkdown(text: string): Table {
 
 function prose(text: string): string | undefined {
   const lines = text
+    .replace(LABELLED_LIST, '')
     .split('\n')
     .filter((line) => line.trim() && !/^\s*([#>]|---|([-*+] )?\*\*[^*]+(:\*\*|\*\*:))/.test(line));
   return lines.map((line) => line.trim()).join(' ') || undefined;

@@ -14,6 +14,7 @@ const JOINER = /^[\s,]*((on|at|by|the|and|t)[\s,]*)*$/i;
 /** For a time with no message, which serves as an alarm. */
 const BARE_MESSAGE = 'It is time.';
 const MAX_SENTENCE_LENGTH = 2000;
+const LATEST_MS = Date.UTC(10_000, 0);
 
 /** Reads words that say only when, or a cron expression. It calls no model. */
 export function readWhen(text: string, nowMs: number, zone: string): TaskSchedule {
@@ -189,6 +190,7 @@ function toOnce(
     afterMs === undefined
       ? (instantMs ?? onWallClock(meanings, nowMs, todayMs, zone))
       : Math.ceil((nowMs + afterMs) / SECOND_MS) * SECOND_MS;
+  if (!(atMs < LATEST_MS)) refuse('That is too far ahead. Give a time before the year 10000.');
   if (atMs <= nowMs)
     refuse(
       `${describeTime(atMs, zone)} is in the past: it is now ${describeTime(nowMs, zone)}. Give a later time.`,

@@ -8,6 +8,7 @@ const LIMIT: Limit = { size: 4096, measure: (text) => text.length };
 const PARSED_LENGTH = 100_000;
 
 const DEEPEST_STYLE = 8;
+const LANGUAGE = /^(`+ ?|~~~)[\w+#.-]{1,20}\s*$/;
 
 const TAGS: Record<string, string> = { strong: 'b', em: 'i', s: 's' };
 
@@ -61,9 +62,11 @@ function blockSpans(source: string): Span[] {
   const spans: Span[][] = [];
   let next = 0;
 
-  for (const { type, map, content } of markdown.parse(source, {})) {
+  for (const { type, map, content, markup, info } of markdown.parse(source, {})) {
     if (type !== 'fence' || !map) continue;
-    spans.push(inlineSpans(lines.slice(next, map[0]).join('')), [{ text: content, tags: ['pre'] }]);
+    // Anything but a language after the opening marks is the writer's text, as in `~~~~ Results ~~~~`.
+    const opening = info.trim() === '' || LANGUAGE.test(markup + info) ? '' : `${info.trim()}\n`;
+    spans.push(inlineSpans(lines.slice(next, map[0]).join('')), [{ text: opening + content, tags: ['pre'] }]);
     next = map[1];
   }
   return [...spans, inlineSpans(lines.slice(next).join(''))].flat();

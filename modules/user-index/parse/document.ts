@@ -62,7 +62,7 @@ function publicOutline(path: string, blocks: Block[], items: Item[] | null): Doc
 }
 
 function outlineOf(path: string, body: string, items: Item[] | null): Outline {
-  const heading = /^#[ \t]+(\S.*)/m.exec(body)?.[1];
+  const heading = /^#[ \t\u00a0]+(\S.*)/m.exec(body)?.[1];
   const preview = items?.length
     ? items
         .slice(0, PREVIEW_ITEMS)

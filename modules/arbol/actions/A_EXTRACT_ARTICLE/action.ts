@@ -1,10 +1,13 @@
 import { Buffer } from 'node:buffer';
 import { Readability } from '@mozilla/readability';
 import { parseHTML } from 'linkedom';
-import { decodePage, htmlToText } from '../../../../daemon/web/page-text.ts';
+import { decodePage, htmlToText, isNestedPast } from '../../../../daemon/web/page-text.ts';
 import { type ActionContext, failure } from '../../core/action.ts';
 
 const MAX_LENGTH = 100_000;
+
+/** Readability's time grows faster than the square of the depth. */
+const MAX_LEVELS = 256;
 
 /** A feed that gives this much has given the article, which will do when its page is closed to us. */
 const WHOLE_ARTICLE_LENGTH = 1000;
@@ -21,6 +24,9 @@ async function readArticle(
 
   const page = decodePage(Buffer.from(await response.arrayBuffer()), type);
   if (!/html/i.test(type)) return { content: page };
+  if (isNestedPast(page, MAX_LEVELS))
+    throw failure('final', `The page is nested more than ${MAX_LEVELS} levels deep.`);
+
   const whole = /<body[\s>]/i.test(page) ? page : `<html><body>${page}</body></html>`;
   const article = new Readability(parseHTML(whole).document).parse();
   const content = htmlToText(article?.content ?? '', url, MAX_LENGTH);

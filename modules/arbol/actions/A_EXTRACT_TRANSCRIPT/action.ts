@@ -15,7 +15,7 @@ function textOfSubtitles(vtt: string): string {
     .flatMap((cue) => cue.split(/^.*-->.*$/m)[1]?.split('\n') ?? [])
     .map((line) =>
       line
-        .replace(/<[^>]*>/g, '')
+        .replace(/<[^<>]*>/g, '')
         .replaceAll('&nbsp;', ' ')
         .replaceAll('&gt;', '>')
         .replaceAll('&lt;', '<')
