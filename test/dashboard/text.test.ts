@@ -3,16 +3,15 @@ import { expect, it } from 'vitest';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { withField } from '../../dashboard/pages/life/frontmatter.ts';
 import { diffLines } from '../../dashboard/parts/line-diff.ts';
+import { forAll } from '../support/property.ts';
 
 it('shows a diff whose changes account for every line that came or went', () => {
   const lines = fc.array(fc.constantFrom('a', 'b', 'c', 'd'), { maxLength: 20 });
-  fc.assert(
-    fc.property(lines, lines, (before, after) => {
-      const diff = diffLines(before.join('\n'), after.join('\n'));
-      const changed = (kind) => diff.filter(({ change }) => change === kind).map(({ text }) => text);
-      expect([...before, ...changed('added')].sort()).toEqual([...after, ...changed('removed')].sort());
-    }),
-  );
+  forAll([lines, lines], (before, after) => {
+    const diff = diffLines(before.join('\n'), after.join('\n'));
+    const changed = (kind) => diff.filter(({ change }) => change === kind).map(({ text }) => text);
+    expect([...before, ...changed('added')].sort()).toEqual([...after, ...changed('removed')].sort());
+  });
 });
 
 it('leaves out of a diff the lines that are far from any change', () => {

@@ -4,6 +4,7 @@ import { repairMessages } from '../../../modules/agent/context/repair.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { call, gate, objectionTo, say, think } from '../../support/fake-anthropic.ts';
 import { markdown } from '../../support/home.ts';
+import { forAll } from '../../support/property.ts';
 import { startAgent } from './start.ts';
 
 const inChat = { conversation: 'chat' };
@@ -318,6 +319,6 @@ describe('a conversation stays usable', () => {
       expect(objectionTo(messages)).toBeUndefined();
     };
 
-    fc.assert(fc.property(history, isAccepted), { seed: 5, numRuns: 3000 });
+    forAll([history], isAccepted, { share: 15 });
   });
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Schedule } from '../../../modules/cron/schedule.ts';
+import { forAll } from '../../support/property.ts';
 
 function upcoming(expression, from, count, zone = 'Europe/Berlin', dayMatch = 'both') {
   const times = new Schedule(expression, zone, dayMatch).upcoming(Date.parse(from), count);
@@ -98,7 +99,7 @@ describe('counting a gap', () => {
         walked.length === 0 ? undefined : { count: walked.length, firstMs: walked[0], lastMs: walked.at(-1) };
       expect(schedule.between(afterMs, untilMs)).toEqual(expected);
     };
-    fc.assert(fc.property(expressions, zones, changes, spans, spans, agrees), { seed: 7, numRuns: 60 });
+    forAll([expressions, zones, changes, spans, spans], agrees, { share: 0.3 });
   });
 
   it('counts a month of seconds without walking them', () => {

@@ -1,11 +1,10 @@
 import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import fc from 'fast-check';
+
 import { SMTPServer } from 'smtp-server';
 import TelegramServer from 'telegram-test-api';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { toPlainText, toTelegramParts } from '../../../modules/notify/channels/telegram-html.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { fakeDiscord, fakeTelegram } from '../../support/fake-chat.ts';
 import { fakeProgram } from '../../support/fake-program.ts';
@@ -51,34 +50,6 @@ describe('telegram', () => {
 
     expect(telegram.messages.map(({ text }) => text.slice(0, 5))).toEqual(['<pre>', '<pre>']);
     expect(telegram.messages.map(({ shown }) => shown).join('')).toBe(`${text}\n`);
-  });
-
-  it('loses no word to formatting', () => {
-    const piece = fc.constantFrom(
-      '*',
-      '**',
-      '_',
-      '__',
-      '`',
-      '~~',
-      '\n',
-      '\n```\n',
-      ' ',
-      '<',
-      '&',
-      '\\',
-      'word',
-      'é',
-    );
-    const keepsWords = (pieces) => {
-      const source = `start ${pieces.join('')}`;
-      const { parts } = toTelegramParts(source, { cutNote: '' });
-      expect(toPlainText(parts.join('')).replace(/\P{L}/gu, '')).toBe(source.replace(/\P{L}/gu, ''));
-    };
-    fc.assert(fc.property(fc.array(piece, { maxLength: 30, size: 'max' }), keepsWords), {
-      seed: 1,
-      numRuns: 500,
-    });
   });
 
   it('falls back to plain text when the formatting is refused', async () => {

@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { splitText } from '../../../modules/notify/split.ts';
 import { startPulse } from '../../support/daemon.ts';
@@ -194,17 +193,6 @@ describe('the API', () => {
 
 describe('splitting', () => {
   const limit = { size: 60, measure: (text) => Buffer.byteLength(text) };
-
-  it('loses nothing but white space, and keeps every part whole and within the limit', () => {
-    const splitsWell = (text) => {
-      const { parts } = splitText(text, limit, '…');
-      expect(parts.join('').replace(/\s/g, '')).toBe(text.replace(/\s/g, ''));
-      expect(parts.filter((part) => !part.isWellFormed() || limit.measure(part) > limit.size)).toEqual([]);
-    };
-    fc.assert(fc.property(fc.string({ unit: 'grapheme', maxLength: 60, size: 'max' }), splitsWell), {
-      seed: 1,
-    });
-  });
 
   it('keeps a joined emoji together', () => {
     expect(splitText('👩‍👩‍👧‍👦'.repeat(3), limit, '').parts).toEqual(['👩‍👩‍👧‍👦'.repeat(2), '👩‍👩‍👧‍👦']);

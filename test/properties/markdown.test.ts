@@ -1,0 +1,353 @@
+import fc from 'fast-check';
+import { describe, expect, it, vi } from 'vitest';
+import { splitFrontmatter } from '../../daemon/frontmatter.ts';
+import { withField } from '../../dashboard/pages/life/frontmatter.ts';
+import { toIdentity } from '../../modules/assistant/identity/identity.ts';
+import { readMarkdown, renderMarkdown as renderIdentity } from '../../modules/assistant/identity/markdown.ts';
+import {
+  bulletsOf,
+  labelled,
+  labelledLines,
+  sectionsOf,
+  tableRows,
+} from '../../modules/observability/sections.ts';
+import { fillBlank, findBlanks } from '../../modules/user-index/gaps.ts';
+import { splitBlocks } from '../../modules/user-index/parse/blocks.ts';
+import { readDate } from '../../modules/user-index/parse/dates.ts';
+import { parseDocument } from '../../modules/user-index/parse/document.ts';
+import { summarise } from '../../modules/user-index/parse/summary.ts';
+import { toPublishedFile } from '../../modules/user-index/published-files.ts';
+import { parseBookmarks } from '../../modules/wiki/bookmarks.ts';
+import { wikilinksOf } from '../../modules/wiki/pages.ts';
+import { between, forAll, listOf, oneOf, phrase, textOf, word } from '../support/property.ts';
+
+vi.stubGlobal('location', { pathname: '/' });
+const { readable, renderMarkdown } = await import('../../dashboard/parts/render-markdown.ts');
+
+const COLLECTION = '---\nkind: collection\npublish: public\n---\n';
+const MARKS = [
+  '- ',
+  '1. ',
+  '**',
+  '\n',
+  '\n\n',
+  '  ',
+  '\t',
+  '★8',
+  '```',
+  '`',
+  '<!--',
+  '-->',
+  '# ',
+  '## ',
+  '===',
+  '---',
+  '·',
+  '—',
+  '> ',
+  'x',
+];
+const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined });
+
+function published(text) {
+  const file = parseDocument('List.md', text);
+  const entry = { ...file.document, path: 'List.md', publish: 'public', last_updated: '2026-01-01' };
+  return JSON.stringify(toPublishedFile(entry, file));
+}
+
+describe('a collection', () => {
+  it('gives back the items that were written', () => {
+    const item = fc.record({
+      name: phrase,
+      creator: optional(phrase),
+      rating: optional(between(1, 100).map((tenths) => tenths / 10)),
+      notes: optional(phrase),
+      private: optional(fc.constant(true)),
+    });
+    forAll(
+      [listOf(item, 5), oneOf('-', '*', '1.', '•'), oneOf('**', '__', ''), oneOf('—', '–', '-')],
+      (items, bullet, bold, dash) => {
+        const lines = items.map(({ name, creator, rating, notes, private: isPrivate }) =>
+          [
+            bullet,
+            isPrivate && '(private)',
+            bold + name + bold,
+            creator && `${dash} ${creator}`,
+            rating && `· ★${rating}`,
+            notes && `· ${notes}`,
+          ]
+            .filter(Boolean)
+            .join(' '),
+        );
+        expect(parseDocument('List.md', COLLECTION + lines.join('\n')).document.items).toEqual(items);
+      },
+    );
+  });
+
+  it('never publishes what is private, whatever stands around it', () => {
+    const hidden = oneOf(
+      '- @ **SECRET**',
+      '- **SECRET** — SECRET @',
+      '- SECRET\n  SECRET @\n  - SECRET\n\n    SECRET',
+      '- @\n\t- **SECRET** ★9',
+      '# SECRET @\n\nSECRET\n\n## SECRET\n- SECRET',
+      'Gifts @\n\n- SECRET\n- SECRET',
+    );
+    const mark = oneOf(
+      '(private)',
+      '[Private]',
+      '( *private* )',
+      '(private: a gift)',
+      '（private）',
+      '<!-- private -->',
+    );
+    // An open fence or comment would make the lines after it something else.
+    const before = textOf([
+      ...MARKS.filter((piece) => !/`|<!--/.test(piece)),
+      '\n```\n- x\n```\n',
+      '<!-- x -->',
+    ]);
+    forAll(
+      [before, hidden, mark, textOf(MARKS), oneOf(COLLECTION, '')],
+      (start, form, sign, end, header) => {
+        expect(published(`${header}Top\n\n${start}\n\n${form.replace('@', sign)}\n\n${end}`)).not.toContain(
+          'SECRET',
+        );
+      },
+      { share: 5 },
+    );
+  });
+
+  it('never publishes a comment, closed or not', () => {
+    const mess = textOf(MARKS.filter((piece) => !/-->|<!--/.test(piece)));
+    forAll(
+      [mess, mess, oneOf('-->', '')],
+      (start, inside, close) => {
+        fc.pre(!inside.includes('-->'));
+        expect(published(`${COLLECTION}${start}<!-- ${inside}\nSECRET ${close}`)).not.toContain('SECRET');
+      },
+      { share: 5 },
+    );
+  });
+});
+
+describe('any Markdown', () => {
+  it('is split into blocks that hold each of its lines once, in order', () => {
+    forAll([textOf([...MARKS.filter((piece) => piece !== '<!--'), '(private)'], 40)], (body) => {
+      const filled = (lines) => lines.filter((line) => line.trim() !== '');
+      expect(filled(splitBlocks(body).flatMap(({ lines }) => lines))).toEqual(filled(body.split('\n')));
+    });
+  });
+
+  it('has a summary that agrees with its document, and is public only by its own flag', () => {
+    const line = oneOf(
+      'publish: public',
+      'publish: false',
+      'Publish: yes',
+      'kind: collection',
+      'private: true',
+      'a: [',
+      '---',
+      '',
+      '- x',
+    );
+    forAll(
+      [listOf(line, 6), textOf([...MARKS, '(private)', 'TBD'], 30)],
+      (lines, body) => {
+        const text = `---\n${lines.join('\n')}\n---\n${body}`;
+        const { document } = parseDocument('Note.md', text);
+        expect(document).toMatchObject(summarise('Note.md', text).summary);
+        if (document.own_publish !== 'public') return;
+
+        const header = lines.slice(0, [...lines, '---'].indexOf('---'));
+        expect(header.filter((written) => /publish|private/i.test(written))).toSatisfy(
+          (flags) => flags.length > 0 && flags.every((flag) => flag === 'publish: public'),
+        );
+      },
+      { share: 5 },
+    );
+  });
+});
+
+describe('a date', () => {
+  const date = fc.date({ min: new Date('1000-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
+
+  it('is read as Intl writes it, unless day and month could be swapped', () => {
+    const formats = ['en-US', 'en-GB', 'de-DE', 'sv-SE', 'ja-JP', 'zh-CN', 'ru-RU'].flatMap((locale) =>
+      [{}, ...(locale.startsWith('en') ? [{ dateStyle: 'full' }, { dateStyle: 'medium' }] : [])].map(
+        (style) => new Intl.DateTimeFormat(locale, { ...style, timeZone: 'UTC' }),
+      ),
+    );
+    forAll([date, oneOf(...formats)], (day, format) => {
+      const text = format.format(day);
+      const isAmbiguous =
+        /^\d\d?\//.test(text) && day.getUTCDate() <= 12 && day.getUTCDate() !== day.getUTCMonth() + 1;
+      expect(readDate(text)).toEqual(
+        isAmbiguous ? { problem: 'ambiguous' } : { date: day.toISOString().slice(0, 10) },
+      );
+    });
+  });
+
+  it('is only ever one that exists', () => {
+    const part = oneOf('0', '2', '02', '13', '29', '30', '31', 'feb', 'April', '1900', '2024', '2026');
+    forAll(
+      [listOf(part, 3, 3), oneOf('-', '/', '.', ' ')],
+      (parts, separator) => {
+        const { date: read = '2026-01-01' } = readDate(parts.join(separator));
+        expect(new Date(read).toISOString().slice(0, 10)).toBe(read);
+      },
+      { share: 5 },
+    );
+  });
+});
+
+describe('an edit', () => {
+  const header = fc
+    .tuple(
+      oneOf('---', '----', '\n--- ', '---\u00a0'),
+      oneOf('', '  '),
+      fc.subarray(['kind: index', 'Publish: daemon # for now', 'last-updated: 2020-01-01']),
+      oneOf('---', '...', '----', '---\u00a0'),
+    )
+    .map(([open, indent, lines, close]) =>
+      [open, ...lines.map((line) => indent + line), close, ''].join('\n'),
+    );
+
+  it('from the dashboard sets one key, and the daemon reads the rest as before', () => {
+    forAll([fc.oneof(header, fc.constant('')), phrase], (start, body) => {
+      const before = splitFrontmatter(start + body);
+      const after = splitFrontmatter(withField(start + body, 'publish', 'false'));
+      expect(after.fields).toEqual({ ...before.fields, publish: 'false' });
+      expect([after.body.trim(), readable(start + body)]).toEqual([body, body]);
+    });
+  });
+
+  it('from the interview fills one blank, and keeps the other text and the flag', () => {
+    const line = fc.oneof(phrase, oneOf('## Head', 'TBD', '- **Name:** TBD', '`TBD`', '<!-- TBD -->'));
+    forAll([fc.oneof(header, fc.constant('')), listOf(line, 5)], (start, lines) => {
+      const text = `${start}${lines.join('\n')}\nTBD\n`;
+      const { document, body } = parseDocument('Note.md', text);
+      const blanks = findBlanks(text, document);
+      const filled = parseDocument(
+        'Note.md',
+        fillBlank(text, { path: 'Note.md', document }, blanks.at(-1), ['Mine'], '2026-06-01'),
+      );
+
+      expect(blanks).toHaveLength(1 + lines.filter((written) => written.endsWith('TBD')).length);
+      expect(filled.body.trim()).toBe(body.replace(/TBD\n$/, 'Mine').trim());
+      expect(filled.document).toMatchObject({
+        updated: '2026-06-01',
+        problem: null,
+        own_publish: start ? document.own_publish : 'false',
+      });
+    });
+  });
+});
+
+describe("the dashboard's Markdown", () => {
+  it('gives no tag, handler or address that could run code or fetch', () => {
+    const pieces = [
+      '[a](',
+      '![a](',
+      ')',
+      '[[',
+      ']]',
+      '|',
+      '<',
+      '>',
+      '"',
+      'script',
+      'img src=x onerror=',
+      'javascript:',
+      'data:',
+      '//',
+      '\\',
+      '%',
+      '&#x6a;',
+      'a.md',
+      '../',
+      ' ',
+      '\n',
+      '# ',
+      '`',
+    ];
+    forAll(
+      [textOf(pieces), fc.boolean(), oneOf('', 'a b', '%')],
+      (text, isWiki, folder) => {
+        const tags = renderMarkdown(text, { isWiki, folder }).html.match(/<[^>]*>/g) ?? [];
+        const safeTag =
+          /^<\/?(p|a|h\d|code|pre|span|blockquote|br|div|table|thead|tbody|tr|th|td)( (href|title|target|rel|id|class|tabindex)="[^"]*")*>$/;
+        expect(
+          tags.filter((tag) => !safeTag.test(tag) || /href="(?![/#]|https?:|mailto:)/.test(tag)),
+        ).toEqual([]);
+      },
+      { share: 3 },
+    );
+  });
+
+  it('links to the pages that the wiki counts as linked', () => {
+    const link = fc.tuple(phrase, oneOf('', '|label', '#part', '#part|label'));
+    forAll([listOf(link, 4)], (links) => {
+      const text = links.map(([name, rest]) => `See [[${name}${rest}]].`).join('\n');
+      const names = links.map(([name]) => name);
+      const hrefs = [
+        ...renderMarkdown(text, { isWiki: true }).html.matchAll(/href="\/wiki\/page\/([^"]*)"/g),
+      ];
+      expect(wikilinksOf(text)).toEqual([...new Set(names)]);
+      expect(hrefs.map(([, slug]) => decodeURIComponent(slug))).toEqual(names);
+    });
+  });
+});
+
+describe('what was written', () => {
+  it('comes back from bookmarks in CSV', () => {
+    const cell = textOf(['a', ',', '"', '\n', ' ', 'é'], 6).map((text) => `x${text}x`);
+    forAll(
+      [listOf(fc.record({ title: cell, note: cell }, { noNullPrototype: true }), 4), oneOf('', '\n')],
+      (rows, end) => {
+        const quote = (text) => (/[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+        const lines = ['Note,Title', ...rows.map(({ title, note }) => `${quote(note)},${quote(title)}`)];
+        expect(parseBookmarks(lines.join('\n') + end)).toMatchObject(rows);
+      },
+    );
+  });
+
+  it('comes back from sections, bullets, labels and tables', () => {
+    forAll([listOf(fc.tuple(word, phrase), 4, 1), oneOf('-', '*', '+')], (pairs, bullet) => {
+      const written = (line) => pairs.map(([label, text], index) => `${line(label, text, index)}\n`).join('');
+
+      expect(sectionsOf(written((label, text) => `## ${label}\n\n${text}`))).toEqual(
+        pairs.map(([heading, body]) => ({ heading, body })),
+      );
+      expect(bulletsOf(written((_, text) => `${bullet} ${text}`))).toEqual(pairs.map(([, text]) => text));
+      expect(labelledLines(written((label, text) => `${bullet} **${label}:** ${text}`))).toEqual(
+        Object.fromEntries(pairs),
+      );
+      expect(
+        labelled(
+          written((_, text, n) => `${bullet} **G${n}:** ${text}`),
+          'G',
+        ),
+      ).toEqual(pairs.map(([, text], n) => ({ id: `G${n}`, text })));
+      expect(
+        tableRows(`| A | B |\n|---|:-:|\n${written((label, text) => `| ${label} | ${text} |`)}`),
+      ).toEqual(pairs);
+    });
+  });
+
+  it("comes back from an identity's page", () => {
+    const rights = fc.subarray(['send_notification', 'delete_data', 'publish_content']);
+    const identityOf = (table) => toIdentity({ slug: 'nova', isWorker: false }, [table], new Map());
+    forAll(
+      [phrase, phrase, phrase, rights, rights],
+      (name, full_name, base_description, can_initiate, must_ask) => {
+        const identity = identityOf({
+          core: { name, full_name },
+          personality: { base_description },
+          autonomy: { can_initiate, must_ask },
+        });
+        expect(identityOf(readMarkdown(renderIdentity(identity, '2026-06-01')))).toEqual(identity);
+      },
+    );
+  });
+});

@@ -1,0 +1,300 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { readIcs } from '../../checks/calendar/ics.ts';
+import { CommandError } from '../../cli/client.ts';
+import { parseDuration } from '../../cli/commands/duration.ts';
+import { DAY_MS, fileStamp, HOUR_MS, isoTime, MINUTE_MS, parseFileStamp } from '../../daemon/clock.ts';
+import { PulseError } from '../../daemon/errors.ts';
+import { check } from '../../daemon/validate.ts';
+import { parseIsoTime } from '../../daemon/wall-time.ts';
+import { cronOf, isDue } from '../../modules/arbol/core/timing.ts';
+import { readReminder, readWhen } from '../../modules/assistant/words/read.ts';
+import { Schedule } from '../../modules/cron/schedule.ts';
+import { isQuiet, quietHoursSchema } from '../../modules/notify/quiet-hours.ts';
+import { between, forAll, listOf, oneOf, phrase, textOf, unlessRefused } from '../support/property.ts';
+
+const ZONES = ['UTC', 'Europe/Berlin', 'America/New_York', 'Asia/Kathmandu', 'Australia/Lord_Howe'];
+const FORMATS = Object.fromEntries(
+  ZONES.map((timeZone) => [
+    timeZone,
+    new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'short' }),
+  ]),
+);
+
+/** Such as "2026-06-01 09:00". */
+const wallTime = (atMs, zone) => FORMATS[zone].format(atMs);
+const pad = (number) => String(number).padStart(2, '0');
+const clockOf = (minutes) => `${pad(Math.floor(minutes / 60))}:${pad(minutes % 60)}`;
+
+const zone = oneOf(...ZONES);
+const minuteOfDay = between(0, 1439);
+const instant = fc.oneof(
+  between(0, 5_000_000).map((minutes) => Date.parse('2024-01-01') + minutes * MINUTE_MS),
+  fc
+    .tuple(
+      oneOf('2026-03-08', '2026-03-29', '2026-04-04', '2026-10-03', '2026-10-25', '2026-11-01'),
+      between(-1440, 1440),
+    )
+    .map(([clockChange, minutes]) => Date.parse(clockChange) + minutes * MINUTE_MS),
+);
+
+describe('a time', () => {
+  it('in ISO 8601 is the instant that Intl shows so, or the first of two', () => {
+    forAll([instant, zone], (atMs, zone) => {
+      const readMs = parseIsoTime(wallTime(atMs, zone), zone);
+      expect(wallTime(readMs, zone)).toBe(wallTime(atMs, zone));
+      expect([0, HOUR_MS / 2, HOUR_MS]).toContain(atMs - readMs);
+      expect([parseIsoTime(isoTime(atMs), zone), parseFileStamp(fileStamp(atMs))]).toEqual([atMs, atMs]);
+    });
+  });
+
+  it('is quiet exactly between the hours that were written', () => {
+    forAll(
+      [minuteOfDay, between(1, 1439), oneOf('-', ' – '), instant, zone],
+      (from, length, dash, atMs, zone) => {
+        const hours = check(quietHoursSchema, clockOf(from) + dash + clockOf((from + length) % 1440)).value;
+        const quiet = Array.from({ length }, (_, minutes) => clockOf((from + minutes) % 1440));
+        expect(isQuiet(hours, atMs, zone)).toBe(quiet.includes(wallTime(atMs, zone).slice(11)));
+      },
+    );
+  });
+});
+
+describe('a duration', () => {
+  it('is its number of units', () => {
+    const unit = oneOf(['s', 1000], ['m', MINUTE_MS], ['H', HOUR_MS], [' d', DAY_MS]);
+    forAll([between(1, 4000), unit], (quarters, [letter, unitMs]) => {
+      expect(parseDuration(`${quarters / 4}${letter}`)).toBe((quarters * unitMs) / 4);
+    });
+  });
+
+  it('is otherwise a whole number above zero, or refused', () => {
+    forAll(
+      [textOf(['0', '1', '.', '-', 'e', ' ', '9'.repeat(200)], 4), oneOf('s', 'd', 'ms', '')],
+      (count, unit) => {
+        const ms = unlessRefused(CommandError, () => parseDuration(count + unit)) ?? 1;
+        expect(Number.isSafeInteger(ms) && ms > 0).toBe(true);
+      },
+    );
+  });
+});
+
+describe('a schedule', () => {
+  /** The text of a field, with the values that crontab(5) gives it. */
+  const field = (lowest, highest, inEveryMonth = highest) => {
+    const range = (from, to, step = 1) =>
+      Array.from({ length: Math.floor((to - from) / step) + 1 }, (_, n) => from + n * step);
+    const value = between(lowest, inEveryMonth);
+    return fc.oneof(
+      fc.constant({ text: '*', values: range(lowest, highest) }),
+      listOf(value, 3, 1).map((values) => ({ text: values.join(), values })),
+      between(1, highest).map((step) => ({ text: `*/${step}`, values: range(lowest, highest, step) })),
+      fc.tuple(value, value, between(1, 3)).map(([a, b, step]) => {
+        const [from, to] = [Math.min(a, b), Math.max(a, b)];
+        return { text: `${from}-${to}/${step}`, values: range(from, to, step) };
+      }),
+    );
+  };
+
+  it('comes next when a search through the calendar says so', () => {
+    const fields = fc.tuple(field(0, 59), field(0, 23), field(1, 31, 28), field(1, 12), field(0, 6));
+    forAll([fields, oneOf('both', 'either'), instant], (written, dayMatch, afterMs) => {
+      const [minutes, hours, days, months, weekdays] = written.map(({ values }) => values);
+      const isEither = dayMatch === 'either' && written[2].text !== '*' && written[4].text !== '*';
+      const timesMs = hours
+        .flatMap((hour) => minutes.map((minute) => hour * HOUR_MS + minute * MINUTE_MS))
+        .sort((a, b) => a - b);
+
+      let expectedMs;
+      for (let dayMs = afterMs - (afterMs % DAY_MS); expectedMs === undefined; dayMs += DAY_MS) {
+        const date = new Date(dayMs);
+        const fits = [days.includes(date.getUTCDate()), weekdays.includes(date.getUTCDay())];
+        if (
+          months.includes(date.getUTCMonth() + 1) &&
+          (isEither ? fits.includes(true) : !fits.includes(false))
+        )
+          expectedMs = timesMs.map((ms) => dayMs + ms).find((ms) => ms > afterMs);
+      }
+      expect(new Schedule(written.map(({ text }) => text).join(' '), 'UTC', dayMatch).next(afterMs)).toBe(
+        expectedMs,
+      );
+    });
+  });
+
+  it('is refused with our own error, or moves forward and can be described', () => {
+    const odd = textOf(
+      ['*', '0', '1', '7', '31', '60', '-', '/', ',', 'L', 'W', '#', '?', '+', 'mon', 'feb'],
+      3,
+      1,
+    );
+    forAll(
+      [listOf(oneOf('*', '1'), 6, 5), between(0, 4), odd, instant, zone],
+      (fields, position, text, afterMs, zone) => {
+        const schedule = unlessRefused(
+          PulseError,
+          () => new Schedule(fields.with(position, text).join(' '), zone, 'both'),
+        );
+        if (!schedule) return;
+        expect(schedule.next(afterMs)).toBeGreaterThan(afterMs);
+        expect(schedule.describe()).not.toMatch(/^$|undefined|NaN/);
+      },
+    );
+  });
+
+  it("keeps a flow's interval, even one that cron cannot say", () => {
+    forAll(
+      [between(1, 200), oneOf(1, 15, 60), instant],
+      (count, unit, startMs) => {
+        const flow = { schedule: { intervalMinutes: count * unit } };
+        const schedule = new Schedule(cronOf(flow), 'UTC', 'both');
+        const runs = [startMs];
+        for (let tickMs = schedule.next(startMs); runs.length < 3; tickMs = schedule.next(tickMs))
+          if (isDue(flow, runs.at(-1), tickMs)) runs.push(tickMs);
+        expect(runs[2] - runs[1]).toBe(count * unit * MINUTE_MS);
+      },
+      { share: 0.2 },
+    );
+  });
+});
+
+describe('a reminder in words', () => {
+  const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
+  const spoken = (minutes) =>
+    `${Math.floor(minutes / 60) % 12 || 12}:${pad(minutes % 60)}${minutes < 720 ? 'am' : 'pm'}`;
+  const clockForm = oneOf(clockOf, spoken);
+  // The clocks change in the small hours, where a time may be refused.
+  const daytime = between(7 * 60, 1439);
+
+  it('is at the day and time that were said, with the rest as its message', () => {
+    const dayForm = oneOf(
+      (date) => `on ${date.toISOString().slice(0, 10)}`,
+      (date) => `on ${WEEKDAYS[date.getUTCDay()]}`,
+      (date) => `on ${date.toUTCString().slice(5, 11)}`,
+    );
+    forAll(
+      [instant, zone, between(1, 6), daytime, dayForm, clockForm, phrase, fc.boolean()],
+      (nowMs, zone, days, minutes, day, clock, words, isTimeFirst) => {
+        const date = new Date(Date.parse(wallTime(nowMs, zone).slice(0, 10)) + days * DAY_MS);
+        const [when, what] = [`${day(date)} at ${clock(minutes)}`, `buy ${words} now`];
+        const { schedule, message } = readReminder(
+          `remind me ${isTimeFirst ? `${when} to ${what}` : `to ${what} ${when}`}`,
+          nowMs,
+          zone,
+        );
+        expect([wallTime(Date.parse(schedule.at), zone), message]).toEqual([
+          `${date.toISOString().slice(0, 10)} ${clockOf(minutes)}`,
+          what,
+        ]);
+      },
+      { share: 0.5 },
+    );
+  });
+
+  it('counts a length of time from now, across clock changes', () => {
+    forAll(
+      [instant, zone, between(1, 99), between(1, 59)],
+      (nowMs, zone, hours, minutes) => {
+        const { at } = readWhen(`in ${hours} hours and ${minutes} minutes`, nowMs, zone);
+        expect(Date.parse(at) - nowMs).toBe(hours * HOUR_MS + minutes * MINUTE_MS);
+      },
+      { share: 0.5 },
+    );
+  });
+
+  it('repeats on the days that were named', () => {
+    forAll(
+      [fc.subarray([0, 1, 2, 3, 4, 5, 6], { minLength: 1 }), daytime, clockForm],
+      (days, minutes, clock) => {
+        const { cron } = readWhen(
+          `every ${days.map((day) => WEEKDAYS[day]).join(' and ')} at ${clock(minutes)}`,
+          0,
+          'UTC',
+        );
+        expect(cron).toBe(`${minutes % 60} ${Math.floor(minutes / 60)} * * ${days}`);
+      },
+      { share: 0.5 },
+    );
+  });
+
+  it('is refused with our own error, or lies in the future', () => {
+    const words = oneOf(
+      ...'at,in,on,every,until,next,the,and,tomorrow,tonight,Friday,March,31st,0,9,24:00,7pm,noon,half,hours,days,years,month,99999999999,2026-02-30,1/13,in 99999999999,at 9am'.split(
+        ',',
+      ),
+    );
+    forAll(
+      [listOf(words, 5, 1), instant, zone],
+      (sentence, nowMs, zone) => {
+        const { schedule } =
+          unlessRefused(PulseError, () => readReminder(sentence.join(' '), nowMs, zone)) ?? {};
+        if (schedule)
+          expect(
+            schedule.at ? Date.parse(schedule.at) : new Schedule(schedule.cron, zone, 'both').next(nowMs),
+          ).toBeGreaterThan(nowMs);
+      },
+      { share: 2 },
+    );
+  });
+});
+
+describe('a calendar', () => {
+  const stamp = (wall) => `${wall.replace(/[-:]/g, '').replace(' ', 'T')}00`;
+  const calendar = (...events) =>
+    `BEGIN:VCALENDAR\n${events.map((lines, uid) => `BEGIN:VEVENT\nUID:${uid}\n${lines}\nEND:VEVENT\n`).join('')}END:VCALENDAR\n`;
+
+  it('keeps a series at its wall time, without the days that it excludes, however its lines are folded', () => {
+    forAll(
+      [instant, zone, between(1, 5), between(0, 4), phrase, between(5, 75)],
+      (atMs, zone, step, skipped, title, width) => {
+        const walls = [0, 1, 2, 3, 4].map((n) => `${isoTime(atMs + n * step * DAY_MS).slice(0, 10)} 12:00`);
+        const text = calendar(
+          `SUMMARY:${title}\nDTSTART;TZID=${zone}:${stamp(walls[0])}\nRRULE:FREQ=DAILY;INTERVAL=${step};COUNT=5\nEXDATE;TZID=${zone}:${stamp(walls[skipped])}`,
+        ).replace(new RegExp(`.{${width}}(?=.)`, 'g'), '$&\n ');
+
+        const { occurrences } = readIcs(text, {
+          fromMs: atMs - 2 * DAY_MS,
+          toMs: atMs + 30 * DAY_MS,
+          timezone: 'UTC',
+        });
+        expect(occurrences.map((found) => `${wallTime(found.startMs, zone)} ${found.title}`)).toEqual(
+          walls.toSpliced(skipped, 1).map((wall) => `${wall} ${title}`),
+        );
+      },
+      { share: 0.2 },
+    );
+  });
+
+  it('shows a sound event beside any broken one', () => {
+    const pieces = [
+      '\nDTSTART',
+      '\nRRULE:',
+      '\nRDATE',
+      '\nEXDATE',
+      '\nRECURRENCE-ID',
+      '\nBEGIN:VALARM',
+      ';TZID=',
+      '"',
+      ':',
+      'FREQ=DAILY',
+      ':20260601',
+      'T090000',
+      'x',
+    ];
+    forAll(
+      [textOf(pieces, 10)],
+      (mess) => {
+        const window = { fromMs: Date.parse('2026-06-01'), toMs: Date.parse('2026-06-02'), timezone: 'UTC' };
+        const { occurrences } = readIcs(
+          calendar(`SUMMARY:Broken${mess}`, 'SUMMARY:Sound\nDTSTART:20260601T080000Z'),
+          window,
+        );
+        expect(occurrences).toContainEqual({
+          uid: '1',
+          title: 'Sound',
+          startMs: Date.parse('2026-06-01T08:00Z'),
+        });
+      },
+      { share: 0.5 },
+    );
+  });
+});
