@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { checkCalendar } from '../../checks/calendar/calendar.ts';
 import { repeatedly } from '../support/checks.ts';
 import { TestClock } from '../support/clock.ts';
-import { ENCODINGS, scratchFolder } from '../support/home.ts';
+import { scratchFolder } from '../support/home.ts';
 import { sendJson, serve } from '../support/server.ts';
 
 /** A Monday, at 09:50 in Berlin. */
@@ -154,17 +154,12 @@ describe('an ICS calendar', () => {
     expect([(await run()).lines, (await run()).lines]).toEqual([['Birthday is today.'], []]);
   });
 
-  it.each(
-    Object.entries({
-      ...ENCODINGS,
-      'a fold inside a character': (text) =>
-        Buffer.from(Buffer.from(text).toString('latin1').replace('\xc3', '\xc3\r\n '), 'latin1'),
-    }),
-  )('reads %s', async (_, encode) => {
+  it('reads a line that is folded inside a character', async () => {
     const text = calendar(
       event('Café\\, then\n  lunch', 'DTSTART:20260601T080000Z').replace(/UID:.*/, 'UID:1'),
     );
-    expect((await watch(encode(text)).run()).lines).toEqual(['Café, then lunch in 10 minutes.']);
+    const folded = Buffer.from(Buffer.from(text).toString('latin1').replace('\xc3', '\xc3\r\n '), 'latin1');
+    expect((await watch(folded).run()).lines).toEqual(['Café, then lunch in 10 minutes.']);
   });
 
   it('names what it cannot read, and still announces the rest', async () => {

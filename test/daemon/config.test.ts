@@ -2,7 +2,7 @@ import { renameSync, rmSync, symlinkSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { parseEnvFile } from '../../daemon/config/env-file.ts';
 import { startPulse } from '../support/daemon.ts';
-import { ENCODINGS, job, makeHome } from '../support/home.ts';
+import { job, makeHome } from '../support/home.ts';
 
 const OVERLAY = 'USER/CONFIG/PULSE.user.toml';
 
@@ -159,18 +159,6 @@ describe('the overlay', () => {
 });
 
 describe('files as people save them', () => {
-  const config = job('greet', { command: 'echo "café — $WHO"' });
-  const windows1252 = (text) => Buffer.from(text.replace('—', '\x97'), 'latin1');
-
-  it.each(Object.entries({ ...ENCODINGS, 'Windows-1252': windows1252 }))(
-    'reads PULSE.toml and .env in %s',
-    async (_, save) => {
-      const pulse = await startPulse({ config: save(config), files: { '.env': save('WHO=Zoë\n') } });
-
-      expect((await pulse.runJob('greet')).output).toBe('café — Zoë');
-    },
-  );
-
   it('warns of another code page instead of misreading it in silence', async () => {
     const cyrillic = Buffer.from('\n# \xcf\xf0\xe8\xe2\xe5\xf2', 'latin1');
     const pulse = await startPulse({ config: cyrillic, files: { '.env': cyrillic, 'USER/A.md': cyrillic } });

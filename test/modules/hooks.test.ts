@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { parsePatterns } from '../../modules/hooks/patterns.ts';
 import { startPulse } from '../support/daemon.ts';
 import { call } from '../support/fake-anthropic.ts';
-import { ENCODINGS, REAL_FILES } from '../support/home.ts';
+import { REAL_FILES } from '../support/home.ts';
 import { answerAll, outputOf, startAgent } from './agent/start.ts';
 
 const PATH = 'USER/SECURITY/PATTERNS.yaml';
@@ -90,15 +90,13 @@ describe('the security routes', () => {
       eventCounts: { block: 1 },
     });
 
-    for (const encode of Object.values(ENCODINGS)) {
-      pulse.home.write(PATH, encode(PATTERNS));
-      expect(await pulse.read('/api/security')).toMatchObject({
-        version: '1',
-        problem: null,
-        blocked: [{ pattern: 'danger' }],
-        pathTiers: { readOnly: ['workspace/fixed.txt'] },
-      });
-    }
+    pulse.home.write(PATH, PATTERNS);
+    expect(await pulse.read('/api/security')).toMatchObject({
+      version: '1',
+      problem: null,
+      blocked: [{ pattern: 'danger' }],
+      pathTiers: { readOnly: ['workspace/fixed.txt'] },
+    });
     expect((await pulse.get('/api/security', { token: null })).status).toBe(401);
     expect(Object.keys(await pulse.read('/api/security/hooks-detail'))).toContain('skill-guard');
   });

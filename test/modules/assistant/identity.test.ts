@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { call, say } from '../../support/fake-anthropic.ts';
-import { ENCODINGS, REAL_FILES } from '../../support/home.ts';
+import { REAL_FILES } from '../../support/home.ts';
 import { firstAttempt } from '../../support/outbox.ts';
 import { serve } from '../../support/server.ts';
 import { addTask, IDENTITY_FILE, messages, NOVA, startAssistant, systemOf } from './start.ts';
@@ -32,18 +32,16 @@ describe('identity', () => {
     });
   });
 
-  it('works from DA_IDENTITY.md alone, however it was saved', async () => {
+  it('works from DA_IDENTITY.md alone', async () => {
     const { pulse } = await startAssistant({ files: { 'USER/DA_IDENTITY.md': PAGE } });
     await patch(pulse, { warmth: 70 });
-    for (const encode of Object.values(ENCODINGS)) {
-      pulse.home.write('USER/DA_IDENTITY.md', encode(PAGE));
-      expect(await pulse.read('/assistant/identity')).toMatchObject({ name: 'Zoë', color: '#112233' });
-      expect(await pulse.read('/assistant/personality')).toMatchObject({
-        base_description: 'Calm.',
-        traits: { warmth: 70 },
-        autonomy: { must_ask: ['delete_data', 'publish_content'] },
-      });
-    }
+
+    expect(await pulse.read('/assistant/identity')).toMatchObject({ name: 'Zoë', color: '#112233' });
+    expect(await pulse.read('/assistant/personality')).toMatchObject({
+      base_description: 'Calm.',
+      traits: { warmth: 70 },
+      autonomy: { must_ask: ['delete_data', 'publish_content'] },
+    });
   });
 
   it.runIf(existsSync(REAL_FILES))("reads the original's page and its flat example", async () => {

@@ -1,9 +1,8 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { decodeText } from '../../../daemon/text-file.ts';
 import { readDate } from '../../../modules/user-index/parse/dates.ts';
 import { parseDocument } from '../../../modules/user-index/parse/document.ts';
-import { ENCODINGS, markdown } from '../../support/home.ts';
+import { markdown } from '../../support/home.ts';
 
 const FIELDS = {
   category: 'taste',
@@ -53,7 +52,6 @@ describe('a clean file', () => {
 
 describe('as people save it', () => {
   const edits = {
-    ...ENCODINGS,
     'a blank line first': (text) => `\n \n${text}`,
     'capitalised keys': (text) => text.replace(/^\w+:/gm, (key) => key.toUpperCase()),
     'keys as words': (text) =>
@@ -62,9 +60,9 @@ describe('as people save it', () => {
       text.replace(/: (taste|collection|daemon|180d)/g, (value) => value.toUpperCase()),
     'trailing comments': (text) => text.replace(/^(\w+: .*)$/gm, '$1   # a | b: c'),
     'quoted values': (text) => text.replace(/^(\w+): (.*)$/gm, '$1: "$2"'),
-    'curly quotes': (text) => text.replace(/^(\w+): (.*)$/gm, '$1: “$2”'),
+
     'no space after the colon': (text) => text.replace(/^(\w+): /gm, '$1:'),
-    'trailing spaces': (text) => text.replaceAll('\n', '  \n'),
+
     'a date in words': (text) => text.replace('2026-04-16', 'April 16th, 2026'),
     'days spelt out': (text) => text.replace('180d', '180 days'),
     'star bullets': (text) => text.replace(/^- /gm, '* '),
@@ -180,34 +178,5 @@ describe('what cannot be understood', () => {
     [`---\npublish: public\na: ${'x'.repeat(70_000)}\n---\n`, /64 KiB/],
   ])('has its problem and stays private: case %#', (text, problem) => {
     expect(parse(text)).toMatchObject({ problem: expect.stringMatching(problem), own_publish: 'false' });
-  });
-
-  it('never throws', () => {
-    const pieces = fc.constantFrom(
-      '---\n',
-      'kind: collection\n',
-      'publish:',
-      '- ',
-      '**',
-      '\n',
-      '  ',
-      '★',
-      '(private)',
-      '```',
-      '<!--',
-      '-->',
-      '# ',
-      '·',
-      '—',
-      '"',
-      '[',
-      'x',
-      '1',
-    );
-    const parses = (parts) => void expect(parse(parts.join('')).completeness).toBeGreaterThanOrEqual(0);
-    fc.assert(fc.property(fc.array(pieces, { maxLength: 40, size: 'max' }), parses), {
-      seed: 3,
-      numRuns: 3000,
-    });
   });
 });

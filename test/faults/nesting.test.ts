@@ -1,0 +1,231 @@
+import { describe, expect, it } from 'vitest';
+import { resultsOf } from '../modules/agent/start.ts';
+import { action, flowIndex, linesOf, pipeline, runAction, trigger } from '../support/arbol.ts';
+import { pulse, pulseJson } from '../support/command.ts';
+import { call, fakeAnthropic } from '../support/fake-anthropic.ts';
+import { job, markdown } from '../support/home.ts';
+import { serve } from '../support/server.ts';
+import { cappedHome, expectUnharmed, MIB, refusal, runCapped } from './capped.ts';
+
+const nested = (open, close, levels, inner = '') => open.repeat(levels) + inner + close.repeat(levels);
+const list = (levels) => nested('[', ']', levels);
+
+/** The last key holds `width` to the power of `levels` copies of `seed`. */
+function aliasBomb(levels, width, seed = 'lol') {
+  const keyAt = (level) => (level === levels ? 'philosophy' : `a${level}`);
+  const copies = (level) => Array(width).fill(`*a${level - 1}`);
+  return Array.from(
+    { length: levels + 1 },
+    (_, level) => `${keyAt(level)}: &a${level} [${level === 0 ? seed : copies(level)}]\n`,
+  ).join('');
+}
+
+describe('YAML, with a small heap', () => {
+  const HOSTILE = [
+    [aliasBomb(10, 9), /alias/],
+    [aliasBomb(6, 3, 'x'.repeat(50_000)), /alias/],
+    ['philosophy: &self [*self]\n', /alias/],
+    [`philosophy: ${list(10_000)}\n`, /nested more than 20 levels/],
+    [`philosophy:\n${'- '.repeat(10_000)}\n`, /nested more than 20 levels/],
+    [`philosophy: [${'a,'.repeat(2 * MIB)}]\n`, /over (64 KiB|the 1 MiB limit)/],
+  ];
+
+  const problemIn = (path) => async (daemon) => (await daemon.read(path)).problem;
+  const assistantProblems = async (daemon) => (await daemon.read('/assistant/health')).problems.join();
+  const finances = async (daemon) => {
+    const { status, body } = await daemon.get('/api/life/finances');
+    return status === 422 && body.error.message;
+  };
+  const READERS = {
+    'USER/Note.md': problemIn('/api/user/files/Note.md'),
+    'skills/bomb/SKILL.md': async (daemon) => /Passed over.*/.exec((await daemon.ask('/skills')).text)?.[0],
+    'USER/SECURITY/PATTERNS.yaml': problemIn('/api/security'),
+    'USER/PIPELINES/P_BOMB.yaml': async (daemon) =>
+      (await daemon.read('/api/arbol')).pipelines.find(({ name }) => name === 'P_BOMB').problem,
+    'USER/DA/nova/DA_IDENTITY.yaml': assistantProblems,
+    'USER/DA/nova/opinions.yaml': problemIn('/assistant/opinions'),
+    'USER/DA/_registry.yaml': assistantProblems,
+    'USER/DA/_presets.yaml': assistantProblems,
+    'USER/Finances/vendors.yaml': finances,
+    'USER/Finances/obligations.yaml': finances,
+  };
+
+  it('is refused for its aliases, depth or size wherever it is read', async () => {
+    const model = await fakeAnthropic();
+    const daemon = await runCapped({ config: model.config, files: { 'USER/Finances/README.md': '# Money' } });
+
+    for (const [path, readProblem] of Object.entries(READERS)) {
+      for (const [index, [yaml, cause]] of HOSTILE.entries()) {
+        daemon.home.write(path, path.endsWith('.md') ? `---\n${yaml}---\n` : yaml);
+        expect.soft(String(await readProblem(daemon)), `${path}, case ${index}`).toMatch(cause);
+      }
+      daemon.home.write(path, 'first: &same [a]\nsecond: *same\n');
+      if (!path.endsWith('.md')) expect.soft(String(await readProblem(daemon)), path).not.toMatch(/alias/);
+    }
+
+    // An edit reads the file with another library, which keeps its comments.
+    const bomb = aliasBomb(10, 9);
+    for (const [path, method, route, body, status] of [
+      [
+        'USER/SECURITY/PATTERNS.yaml',
+        'POST',
+        '/api/security/patterns',
+        { action: 'add_path', tier: 'readOnly', path: 'a' },
+        400,
+      ],
+      ['USER/DA/nova/DA_IDENTITY.yaml', 'PATCH', '/assistant/personality/traits', { warmth: 70 }, 422],
+    ]) {
+      daemon.home.write(path, bomb);
+      expect(await daemon.call(method, route, body)).toMatchObject(refusal(status, /alias/));
+      expect(daemon.home.read(path)).toBe(bomb);
+    }
+    await expectUnharmed(daemon);
+  });
+});
+
+describe('deep nesting, with a small heap', () => {
+  const TOO_DEEP = /nested more than \d+ levels/;
+
+  it('is refused in JSON and TOML, and read flat in Markdown', async () => {
+    const model = await fakeAnthropic();
+    const outline = Array.from({ length: 1500 }, (_, level) => `${' '.repeat(level)}- **Level ${level}**\n`);
+    const daemon = await runCapped({
+      config: `${model.config}settings_files = ["settings.json"]\n${job('kept', { command: 'echo here' })}`,
+      files: {
+        'USER/ACTIONS/A_DEEP/action.json': `{"input": {"a": ${list(2 * MIB)}}}`,
+        'USER/ACTIONS/A_DEEP/action.ts': '',
+        'USER/FLOWS/flow-index.json': `{"flows": ${list(2 * MIB)}}`,
+        'settings.json': `{"env": ${list(2 * MIB)}}`,
+        'USER/Finances/state.json': `{"a": ${list(2 * MIB)}}`,
+        'USER/Outline.md': markdown(
+          { kind: 'collection' },
+          `- (private) **Top**\n${outline.slice(1).join('')}`,
+        ),
+        'USER/Quotes.md': markdown(
+          { publish: 'public' },
+          `# Quotes\n\n${'> '.repeat(20_000)}a\n\n${nested('[', '](a)', 5000)}\n\n${nested('*a ', ' a*', 5000)}\n\nThe end.`,
+        ),
+      },
+    });
+
+    const deep = list(500_000);
+    for (const [path, body] of [
+      ['/notify', `{"message": "a", "voice_settings": ${deep}}`],
+      ['/api/arbol/actions/A_FORMAT_DIGEST', `{"items": ${deep}}`],
+      ['/api/agent/ask', `{"text": "a", "schema": {"enum": ${deep}}}`],
+      ['/api/observability/events', `{"data": ${deep}}`],
+      ['/mcp', deep],
+      ['/hooks/skill-guard', `{"tool_input": ${list(9 * MIB)}}`],
+    ]) {
+      expect.soft(await daemon.post(path, body), path).toMatchObject(refusal(400, TOO_DEEP));
+    }
+    const socket = await daemon.socket();
+    const replies = [];
+    socket.ws
+      .on('message', (bytes) => replies.push(String(bytes)))
+      .send(`{"type": "notify", "data": ${deep}}`);
+    await expect.poll(() => replies.join()).toMatch(TOO_DEEP);
+
+    const { actions, problems } = await daemon.read('/api/arbol');
+    expect(actions.find(({ name }) => name === 'A_DEEP').problem).toMatch(TOO_DEEP);
+    expect(problems.join()).toMatch(TOO_DEEP);
+    expect((await daemon.post('/api/agent/ask', { text: 'Hello' })).text).toMatch(TOO_DEEP);
+    expect((await daemon.read('/api/life/finances')).state).toEqual({});
+
+    const { items } = await daemon.read('/api/user/files/Outline.md');
+    expect(items.filter((item) => item.private)).toHaveLength(1500);
+    expect(await pulse(daemon.home, 'publish')).toMatchObject({ code: 0 });
+
+    for (const [index, toml] of [
+      `a = ${list(MIB)}`,
+      `a = ${nested('{a = ', '}', 100_000, '1')}`,
+      `a${'.a'.repeat(2 * MIB)} = 1`,
+      `[a${'."a"'.repeat(MIB)}]`,
+      `a = {b${'.b'.repeat(2 * MIB)} = 1}`,
+    ].entries()) {
+      daemon.home.write('PULSE.toml', '\n'.repeat(index) + toml);
+      await expect
+        .poll(async () => (await daemon.health()).reasons.join())
+        .toContain(`PULSE.toml line ${index + 1}: it is nested more than 20 levels`);
+    }
+    expect((await daemon.runJob('kept')).status).toBe('ok');
+    await expectUnharmed(daemon);
+  });
+
+  it('is refused or cut in feeds, pages and shell commands', async () => {
+    const rss = (item, head = '') =>
+      `${head}<rss version="2.0"><channel><title>A</title><item>${item}</item></channel></rss>`;
+    const entities = Array.from({ length: 10 }, (_, n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(10)}">`);
+    const page = `Before${nested('<div>', '</div>', 300_000, 'Inside')}`;
+    const BODIES = {
+      xml: rss(nested('<a>', '</a>', 500_000)),
+      json: `{"version": "https://jsonfeed.org/version/1", "title": "A", "items": ${list(4 * MIB)}}`,
+      api: list(4 * MIB),
+      html: rss(`<description><![CDATA[${page}]]></description>`),
+      entities: rss(
+        '<description>&e10;</description>',
+        `<!DOCTYPE rss [<!ENTITY e0 "lol">${entities.join('')}]>`,
+      ),
+    };
+    const url = await serve((request, response) =>
+      response.writeHead(200, { 'content-type': 'text/html' }).end(BODIES[request.url.slice(1)] ?? page),
+    );
+    const model = await fakeAnthropic();
+    const loopback = 'allow_private_hosts = ["127.0.0.1"]\n';
+    const daemon = await runCapped({
+      config: `${model.config}${loopback}mode = "dontAsk"\nallow = ["WebFetch", "Bash(echo *)"]\n[arbol]\n${loopback}`,
+      files: {
+        ...action('A_PASS', 'return input;'),
+        ...pipeline('P_MAIN', 'A_PASS'),
+        ...flowIndex(
+          ...Object.keys(BODIES).map((id) => ({
+            id,
+            source: { type: id === 'api' ? id : 'rss', url: `${url}/${id}` },
+          })),
+        ),
+      },
+    });
+
+    for (const id of ['xml', 'json', 'api'])
+      expect.soft(JSON.stringify(await trigger(daemon, id)), id).toMatch(/nested/);
+    for (const id of ['html', 'entities']) await trigger(daemon, id);
+    const cutPage = expect.stringMatching(/Before\s+\[The rest is nested more than 2000 levels/);
+    expect(linesOf(daemon.home)).toMatchObject([{ content: cutPage }, { content: '&e10;' }]);
+    expect((await runAction(daemon, 'A_EXTRACT_ARTICLE', { url })).error).toMatch(TOO_DEEP);
+
+    const agent = { model, pulse: daemon };
+    expect(await resultsOf(agent, call('WebFetch', { url }))).toMatchObject([{ content: cutPage }]);
+    const commands = [
+      nested('echo $(', ')', 3000),
+      nested('( ', ' )', 3000, 'echo a'),
+      nested('if echo a; then ', '; fi', 1000, 'echo a'),
+      `${'eval '.repeat(3000)}echo a`,
+      `${'env '.repeat(3000)}echo a`,
+      `find . ${'-exec '.repeat(8000)}`,
+      `echo ${'a '.repeat(20_000)}`,
+    ];
+    const results = await resultsOf(agent, ...commands.map((command) => call('Bash', { command })));
+    expect(results.map(({ is_error, content }) => is_error && content)).toEqual(
+      commands.map(() => expect.stringMatching(/deeply nested|nesting depth|too many/)),
+    );
+    await expectUnharmed(daemon);
+  });
+
+  it('is named by the commands that read a job, an overlay or a list of feeds', async () => {
+    const home = cappedHome({
+      config: `port = 0\n${job('deep', { command: nested('echo $(', ')', 20_000) })}`,
+      files: {
+        'USER/CONFIG/PULSE.user.toml': `a${'.a'.repeat(MIB)} = 1`,
+        'feeds.opml': `<opml version="2.0"><body>${nested('<outline text="a">', '</outline>', 100_000)}</body></opml>`,
+      },
+    });
+    const [diagnosis, imported] = await Promise.all([
+      pulseJson(home, 'doctor'),
+      pulse(home, 'arbol', 'new', 'flow', 'news', '--opml', home.path('feeds.opml')),
+    ]);
+
+    expect(JSON.stringify(diagnosis)).toMatch(/PULSE.user.toml line 1: it is nested/);
+    expect(JSON.stringify(diagnosis)).toMatch(/job \\"deep\\" .{0,100}nest/);
+    expect(imported).toMatchObject({ code: 1, stderr: expect.stringMatching(/feeds.opml.*nested/) });
+  });
+});
