@@ -7,9 +7,16 @@ import { makeHome, PULSE } from './home.ts';
 
 /**
  * Runs the daemon in this process, on a real port and a real database, with a clock that the test moves.
- * Takes an existing `home`, or the options of `makeHome`. `modules` are definitions to run beside ours.
+ * Takes an existing `home`, or the options of `makeHome`. `modules` are definitions to run beside ours,
+ * and `entries` stand in for ours.
  */
-export async function startPulse({ home, clock = new TestClock(), modules = [], ...homeOptions } = {}) {
+export async function startPulse({
+  home,
+  clock = new TestClock(),
+  modules = [],
+  entries = builtInModules.entries,
+  ...homeOptions
+} = {}) {
   home ??= makeHome(homeOptions);
   const added = modules.map((definition) => ({
     name: definition.name,
@@ -25,7 +32,7 @@ export async function startPulse({ home, clock = new TestClock(), modules = [], 
     port: '0',
     clock,
     entryPoint: PULSE,
-    modules: { ...builtInModules, entries: [...builtInModules.entries, ...added] },
+    modules: { ...builtInModules, entries: [...entries, ...added] },
   });
   onTestFinished(daemon.stop);
 
@@ -40,7 +47,7 @@ export async function startPulse({ home, clock = new TestClock(), modules = [], 
     async restart(at) {
       await daemon.stop();
       if (at) clock.jumpTo(at);
-      return startPulse({ home, clock, modules });
+      return startPulse({ home, clock, modules, entries });
     },
 
     /** Saves a config file and waits until the daemon has taken or refused it. */

@@ -1,32 +1,15 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { readAttributedBody } from '../../../modules/imessage/attributed-body.ts';
 import { normalHandle } from '../../../modules/imessage/handles.ts';
 import { explainFailure } from '../../../modules/imessage/messages-db.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { call, fakeAnthropic, say } from '../../support/fake-anthropic.ts';
+import { FRIEND, fakeMessages, SELF } from '../../support/fake-messages.ts';
 import { fakeProgram } from '../../support/fake-program.ts';
 import { makeHome } from '../../support/home.ts';
 import { passRetryWait } from '../agent/start.ts';
-
-const FRIEND = '+15555550100';
-const SELF = 'me@example.com';
-
-/** The tables and columns of chat.db that bear on a received message, as macOS names and types them. */
-const SCHEMA = `
-  PRAGMA journal_mode = WAL;
-  CREATE TABLE handle (ROWID INTEGER PRIMARY KEY AUTOINCREMENT UNIQUE, id TEXT NOT NULL, country TEXT,
-    service TEXT NOT NULL, uncanonicalized_id TEXT, person_centric_id TEXT, UNIQUE (id, service));
-  CREATE TABLE message (ROWID INTEGER PRIMARY KEY AUTOINCREMENT, guid TEXT UNIQUE NOT NULL, text TEXT,
-    handle_id INTEGER DEFAULT 0, subject TEXT, attributedBody BLOB, service TEXT, account TEXT, error INTEGER DEFAULT 0,
-    date INTEGER, is_from_me INTEGER DEFAULT 0, cache_has_attachments INTEGER DEFAULT 0, item_type INTEGER DEFAULT 0,
-    associated_message_guid TEXT, associated_message_type INTEGER DEFAULT 0, destination_caller_id TEXT);
-  CREATE TABLE chat (ROWID INTEGER PRIMARY KEY AUTOINCREMENT, guid TEXT UNIQUE NOT NULL, style INTEGER,
-    chat_identifier TEXT, service_name TEXT);
-  CREATE TABLE chat_message_join (chat_id INTEGER REFERENCES chat (ROWID), message_id INTEGER REFERENCES message (ROWID),
-    message_date INTEGER DEFAULT 0, PRIMARY KEY (chat_id, message_id));`;
 
 function archived(text) {
   const bytes = Buffer.from(text);
@@ -52,29 +35,11 @@ async function startMessages(script = [], { settings = '', osascript } = {}) {
   });
   const calls = fakeProgram(home, 'osascript', osascript);
   const path = join(home.root, 'chat.db');
-  const db = new Database(path).exec(SCHEMA);
-  onTestFinished(() => void db.close());
+  const insert = fakeMessages(path);
 
   const state = { pulse: undefined, rows: 0 };
-  const add = (text, { from = FRIEND, service = 'iMessage', atMs, ...more } = {}) => {
-    db.prepare('INSERT OR IGNORE INTO handle (id, service) VALUES (?, ?)').run(from, service);
-    const handle_id = db
-      .prepare('SELECT ROWID FROM handle WHERE id = ? AND service = ?')
-      .pluck()
-      .get(from, service);
-    const sentMs = atMs ?? state.pulse?.clock.now() ?? Date.parse('2026-06-01T08:00:00Z');
-    const date = BigInt(sentMs - Date.UTC(2001, 0, 1)) * 1_000_000n;
-    const row = {
-      guid: `G-${++state.rows}`,
-      text,
-      handle_id,
-      service,
-      date,
-      destination_caller_id: SELF,
-      ...more,
-    };
-    const names = Object.keys(row);
-    db.prepare(`INSERT INTO message (${names}) VALUES (${names.map((name) => `@${name}`)})`).run(row);
+  const add = (text, more) => {
+    state.rows = insert(text, { atMs: state.pulse?.clock.now(), ...more });
   };
   add('history');
   state.pulse = await startPulse({ home });
