@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import type { RouterRoute } from 'hono/types';
 import * as z from 'zod/mini';
 import type { Schema } from '../validate.ts';
 
@@ -118,6 +119,11 @@ export interface PageRequest {
 /** A browser that opens an address asks for HTML; a script does not. */
 export function asksForHtml(accept: string | undefined): boolean {
   return accept?.includes('text/html') ?? false;
+}
+
+/** What `use` puts on a Hono router, as opposed to `all`: it takes `next`. */
+export function isMiddleware({ method, handler }: RouterRoute): boolean {
+  return method === 'ALL' && handler.length > 1;
 }
 
 /** The routes and commands of one module, or of the host. */

@@ -41,8 +41,11 @@ export function createHostApi(parts: ServerParts): Api {
     scopes: SCOPES,
     async handle() {
       const { describeApi } = await import('./openapi.ts');
-      const moduleRoutes = parts.supervisor.modules.flatMap(({ instance }) => instance?.api.routes ?? []);
-      return describeApi([...api.routes, ...moduleRoutes]);
+      const instances = parts.supervisor.modules.flatMap(({ instance }) => instance ?? []);
+      return describeApi(
+        [...api.routes, ...instances.flatMap((instance) => instance.api.routes)],
+        instances.flatMap(({ router }) => router?.routes ?? []),
+      );
     },
   });
 

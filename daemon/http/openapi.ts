@@ -1,18 +1,25 @@
+import type { RouterRoute } from 'hono/types';
 import * as z from 'zod/mini';
 import type { Schema } from '../validate.ts';
 import { VERSION } from '../version.ts';
-import type { Route } from './api.ts';
+import { isMiddleware, type Route } from './api.ts';
+
+type Described = Omit<Route, 'method' | 'handle'> & { method: string };
+
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 const PATH_PARAMETER = /:(\w+)(\{[^}]*\})?/g;
 
 const errorSchema = z.object({ error: z.object({ code: z.string(), message: z.string() }) });
 
 /** The OpenAPI document, made from the same schemas that validate the requests. */
-export function describeApi(routes: Route[]): object {
+export function describeApi(routes: Route[], plainRoutes: RouterRoute[]): object {
   const paths: Record<string, Record<string, object>> = {};
-  for (const route of routes) {
+  for (const route of [...routes, ...plainRoutes.flatMap(toDescribed)]) {
     const path = route.path.replace(PATH_PARAMETER, '{$1}');
-    paths[path] = { ...paths[path], [route.method.toLowerCase()]: describeRoute(route) };
+    // Of two routes with one address, the first answers.
+    paths[path] ??= {};
+    paths[path][route.method.toLowerCase()] ??= describeRoute(route);
   }
 
   return {
@@ -26,7 +33,18 @@ export function describeApi(routes: Route[]): object {
   };
 }
 
-function describeRoute(route: Route): object {
+function toDescribed(route: RouterRoute): Described[] {
+  if (isMiddleware(route)) return [];
+
+  const summary = 'A plain route of one of your own modules';
+  return (route.method === 'ALL' ? METHODS : [route.method]).map((method) => ({
+    method,
+    path: route.path,
+    summary,
+  }));
+}
+
+function describeRoute(route: Described): object {
   const query = route.query && toJsonSchema(route.query);
   const byToken = (route.scopes ?? ['owner']).map((scope) => ({ token: [scope] }));
 

@@ -3,7 +3,7 @@ import { messageOf, PulseError } from '../errors.ts';
 import type { Logger } from '../log.ts';
 import type { SupervisedModule } from '../modules/supervised.ts';
 import { explainFullDisk, isCorruption } from '../storage/faults.ts';
-import { Reply } from './api.ts';
+import { type Caller, Reply } from './api.ts';
 
 /** What to tell a client about an error. An unexpected one is logged, and its detail stays in the log. */
 export function toRefusal(error: unknown, log: Logger): PulseError {
@@ -27,7 +27,11 @@ export function refuse(response: ServerResponse, cause: unknown, log: Logger): v
   else Reply.json(error.status, { error }, headers).write(response);
 }
 
-export function unavailable({ name, status, problem }: SupervisedModule): PulseError {
+export function unavailable({ name, status, problem }: SupervisedModule, caller?: Caller): PulseError {
+  // The cause can hold a path or a line of the config.
+  if (caller?.name === 'public')
+    return new PulseError('module_unavailable', 'This is not available now. Try again later.');
+
   const advice: Partial<Record<typeof status, string>> = {
     disabled: 'is switched off. Set enabled = true in its section of PULSE.toml.',
     invalid: `has a bad config. ${problem}`,

@@ -3,9 +3,10 @@ import { TrieRouter } from 'hono/router/trie-router';
 import { getPath, getQueryParam, tryDecodeURIComponent } from 'hono/utils/url';
 import { PulseError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import type { ModuleInstance } from '../modules/instance.ts';
 import type { SupervisedModule } from '../modules/supervised.ts';
 import { parseRequest } from '../validate.ts';
-import { type Api, Reply, type Route, SCOPES } from './api.ts';
+import { type Access, type Api, isMiddleware, Reply, type Route, SCOPES } from './api.ts';
 import { parseJson, readBody } from './body.ts';
 import { createHostApi, findPage } from './host-routes.ts';
 import { unavailable } from './refusal.ts';
@@ -15,10 +16,10 @@ interface Exchange {
   request: IncomingMessage;
   response: ServerResponse;
   url: URL;
-  method: string;
 }
 
-type Handler = (exchange: Exchange, parameters: Record<string, string>) => Promise<unknown>;
+/** Resolves to false to leave the request to the next route that fits. */
+type Handler = (exchange: Exchange, parameters: Record<string, string>) => Promise<boolean>;
 
 /**
  * Routes requests to the host and to whichever modules are running at the time. Hono matches the paths, but its
@@ -28,8 +29,7 @@ export class Router {
   private readonly parts: ServerParts;
   private readonly hostApi: Api;
   private revision: number | undefined;
-  private running = new TrieRouter<Handler>();
-  private stopped = new TrieRouter<Handler>();
+  private routes = new TrieRouter<Handler>();
 
   constructor(parts: ServerParts) {
     this.parts = parts;
@@ -41,34 +41,40 @@ export class Router {
     if (this.revision !== this.parts.supervisor.revision) this.rebuild();
 
     const method = request.method === 'HEAD' ? 'GET' : (request.method ?? '');
-    const exchange = { request, response, method, url: readUrl(request) };
-    await (dispatch(this.running, exchange) ?? this.answerOther(exchange));
-  }
-
-  private async answerOther(exchange: Exchange): Promise<unknown> {
-    const { request, response, url, method } = exchange;
-    const refusal = dispatch(this.stopped, exchange);
-    if (refusal) return refusal;
+    const url = readUrl(request);
+    const [matches] = this.routes.match(method, getPath({ url: url.pathname } as Request));
+    for (const [handle, parameters] of matches) {
+      if (await handle({ request, response, url }, parameters as Record<string, string>)) return;
+    }
 
     const page =
       method === 'GET' && (await findPage(this.parts, { path: url.pathname, header: headersOf(request) }));
-    if (page) return page.write(response);
-    throw new PulseError('not_found', 'Not found: there is no such route. GET /openapi.json lists them all.');
+    if (!page)
+      throw new PulseError(
+        'not_found',
+        'Not found: there is no such route. GET /openapi.json lists them all.',
+      );
+    await page.write(response);
   }
 
+  /** Routes are tried in the order in which they are added. */
   private rebuild(): void {
     const { revision, modules } = this.parts.supervisor;
     this.revision = revision;
-    this.running = new TrieRouter();
-    this.stopped = new TrieRouter();
+    this.routes = new TrieRouter();
 
-    for (const api of [this.hostApi, ...modules.flatMap(({ running }) => running?.api ?? [])]) {
-      for (const route of api.routes) this.running.add(route.method, route.path, this.handlerOf(api, route));
-    }
-    this.addPlainRoutes(modules);
+    // A path that cannot be compiled is the fault of its module, and must not cost the others their routes.
+    const instances = modules.flatMap(({ running }) => running ?? []);
+    this.addApi(this.hostApi);
+    for (const { api, lifetime } of instances) lifetime.guard(() => this.addApi(api));
+    for (const instance of instances) instance.lifetime.guard(() => this.addPlainRoutes(instance));
     for (const module of modules) {
       if (!module.running) this.addUnavailable(module);
     }
+  }
+
+  private addApi(api: Api): void {
+    for (const route of api.routes) this.routes.add(route.method, route.path, this.handlerOf(api, route));
   }
 
   private handlerOf(api: Api, route: Route): Handler {
@@ -84,49 +90,54 @@ export class Router {
         header: headersOf(request),
       };
 
-      return api.enter(async () => {
+      await api.enter(async () => {
         const result = await route.handle(input);
         const reply = result instanceof Reply ? result : Reply.json(route.status ?? 200, result ?? {});
         return reply.write(response);
       });
+      return true;
     };
   }
 
-  private addPlainRoutes(modules: SupervisedModule[]): void {
-    const instances = modules.flatMap(({ running }) => (running?.router ? [running] : []));
-    const load = async () => (await import('./plain-routes.ts')).servePlainRoutes(instances, this.parts);
-    let serve: ReturnType<typeof load> | undefined;
+  private addPlainRoutes({ router, lifetime }: ModuleInstance): void {
+    if (!router) return;
 
-    for (const { method, path } of instances.flatMap(({ router }) => router?.routes ?? [])) {
-      this.running.add(method, path, async (exchange) => {
-        serve ??= load();
-        const isAnswered = await (await serve)(exchange.request, exchange.response);
-        return isAnswered || this.answerOther(exchange);
+    const { gate, log } = this.parts;
+    const load = async () => (await import('./plain-routes.ts')).servePlainRoutes(router, log);
+    let loading: ReturnType<typeof load> | undefined;
+
+    for (const route of router.routes) {
+      this.routes.add(route.method, route.path, async ({ request, response }) => {
+        // Middleware on `*` also fits the dashboard's files, which must stay within reach without a token.
+        if (isMiddleware(route) && !gate.admit(request, { open: 'anyone' }).isOwner) return false;
+
+        gate.admit(request, {});
+        loading ??= load();
+        const serve = await loading;
+        return lifetime.enter(() => serve(request, response));
       });
     }
   }
 
   private addUnavailable(module: SupervisedModule): void {
     const { entry, instance } = module;
+    const under = (prefix: string, open?: Access['open']) => ({ method: 'ALL', path: `${prefix}/*`, open });
     const routes = [
       ...(instance?.api.routes ?? []),
-      ...(instance?.router?.routes ?? []),
-      ...entry.paths.map((prefix) => ({ method: 'ALL', path: `${prefix}/*` })),
+      ...(instance?.router?.routes.filter((route) => !isMiddleware(route)) ?? []),
+      ...entry.paths.map((prefix) => under(prefix)),
     ];
 
     for (const route of routes) {
-      this.stopped.add(route.method, route.path, async ({ request }) => {
-        this.parts.gate.admit(request, { scopes: SCOPES, ...route });
-        throw unavailable(module);
-      });
+      try {
+        this.routes.add(route.method, route.path, async ({ request }) => {
+          throw unavailable(module, this.parts.gate.admit(request, { scopes: SCOPES, ...route }));
+        });
+      } catch {
+        // This is the path that stopped the module, and health names it.
+      }
     }
   }
-}
-
-/** `undefined` when no route fits. */
-function dispatch(routes: TrieRouter<Handler>, exchange: Exchange): Promise<unknown> | undefined {
-  const [[match]] = routes.match(exchange.method, getPath({ url: exchange.url.pathname } as Request));
-  return match?.[0](exchange, match[1] as Record<string, string>);
 }
 
 function readUrl({ url = '' }: IncomingMessage): URL {
