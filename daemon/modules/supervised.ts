@@ -9,6 +9,8 @@ import { Lifetime } from './lifetime.ts';
 import type { ServiceDirectory } from './services.ts';
 
 const START_LIMIT_MS = 10 * SECOND_MS;
+/** How long a `start` may hold up the rest of the daemon. It goes on starting afterwards. */
+const SLOW_START_MS = SECOND_MS;
 const FIRST_RESTART_MS = 500;
 const LONGEST_RESTART_MS = MINUTE_MS;
 /** A module that has run this long since its last failure starts its back-off afresh. */
@@ -42,6 +44,8 @@ export class SupervisedModule {
   private failedAtMs = 0;
   private cancelRestart: Cancel | undefined;
   private retired = false;
+  private isSlowToStart = false;
+  private readonly waiters = new Set<() => void>();
   private queue: Promise<void> = Promise.resolve();
   private readonly supervision: Supervision;
 
@@ -55,9 +59,14 @@ export class SupervisedModule {
     return this.status === 'ok' ? this.instance : undefined;
   }
 
-  /** Starts, stops or updates the module to match the current config. */
+  /** Starts, stops or updates the module to match the current config. A slow `start` is not waited for. */
   reconcile(): Promise<void> {
-    return this.inTurn(() => this.applyConfig().catch((error) => this.recover(error)));
+    const done = this.inTurn(() => this.applyConfig().catch((error) => this.recover(error)));
+    return new Promise((resolve, reject) => {
+      if (this.isSlowToStart) resolve();
+      this.waiters.add(resolve);
+      done.then(resolve, reject).then(() => this.waiters.delete(resolve));
+    });
   }
 
   /** Stops it for good, without waiting for a start that may be hanging. */
@@ -70,10 +79,12 @@ export class SupervisedModule {
     let report: HealthReport = {};
     const instance = this.running;
     instance?.lifetime.guard(() => {
+      // Stands if the report throws. The restart comes only after this answer.
+      report = { problem: 'It failed to report its health. `pulse logs` shows the cause.' };
       report = instance.healthReport?.() ?? {};
     });
 
-    const problem = this.problem ?? report.problem;
+    const problem = this.problem ?? (this.isSlowToStart ? 'It is taking long to start.' : report.problem);
     const status = this.status === 'ok' && problem ? 'degraded' : this.status;
     return { ...report, status, restarts: this.restarts, problem };
   }
@@ -140,7 +151,14 @@ export class SupervisedModule {
     const instance = new ModuleInstance({ host, services, definition, settings, booted, onFailure });
     this.instance = instance;
 
-    const service = await this.withinStartLimit(instance.start());
+    const cancelWatch = host.clock.after(SLOW_START_MS, () => {
+      this.isSlowToStart = true;
+      for (const release of this.waiters) release();
+    });
+    const service = await this.withinStartLimit(instance.start()).finally(() => {
+      cancelWatch();
+      this.isSlowToStart = false;
+    });
     if (instance.lifetime.signal.aborted) return;
 
     this.setStatus('ok');
