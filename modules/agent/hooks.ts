@@ -4,6 +4,7 @@ import { SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { requestOutside } from '../../daemon/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
+import { isWebPage } from '../../daemon/web/is-web-page.ts';
 import type { Hook, HookEvent } from './config.ts';
 import type { Session } from './session.ts';
 
@@ -108,14 +109,17 @@ async function runHook(session: Session, hook: Hook, event: HookEvent, input: st
 
   if (hook.type === 'http' && hook.url) {
     const headers = { 'content-type': 'application/json', ...hook.headers };
-    const { status, body } = await requestOutside(context.clock, {
+    const response = await requestOutside(context.clock, {
       url: hook.url,
       method: 'POST',
       headers,
       body: input,
       ...options,
     });
-    if (status < 200 || status > 299) throw new Error(`${new URL(hook.url).host} answered ${status}.`);
+    const { status, body } = response;
+    const { host } = new URL(hook.url);
+    if (status < 200 || status > 299) throw new Error(`${host} answered ${status}.`);
+    if (isWebPage(response)) throw new Error(`${host} answered with a web page.`);
     return parseOutput(body.toString(), event);
   }
   if (hook.type !== 'command' || !hook.command)

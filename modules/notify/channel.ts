@@ -1,4 +1,5 @@
 import { type OutsideResponse, retryAfterMs } from '../../daemon/outside-request.ts';
+import { isWebPage } from '../../daemon/web/is-web-page.ts';
 import type { Limit, SplitText } from './split.ts';
 
 export const PRIORITIES = ['low', 'normal', 'urgent'] as const;
@@ -56,12 +57,24 @@ export interface Channel {
   send(part: OutgoingPart, signal: AbortSignal): Promise<SendResult>;
 }
 
+/** A web page in place of a receipt means that the message never reached the service. */
+export function isReceipt(response: OutsideResponse): boolean {
+  return response.status < 300 && !isWebPage(response);
+}
+
 /** Tells an HTTP failure that may pass from one that will not. `advice` goes with the second kind. */
 export function httpFailure(
-  { status, headers }: OutsideResponse,
+  response: OutsideResponse,
   nowMs: number,
   { reason, advice, afterMs }: { reason: string; advice: string; afterMs?: number | undefined },
 ): SendResult {
+  const { status, headers } = response;
+  if (status < 300 && isWebPage(response))
+    return {
+      outcome: 'retry',
+      reason: `A web page came in place of an answer, as from a network's sign-in. ${advice}`,
+    };
+
   return status === 408 || status === 429 || status >= 500
     ? { outcome: 'retry', reason, afterMs: afterMs ?? retryAfterMs(headers, nowMs) }
     : { outcome: 'refused', reason: `${reason} ${advice}` };

@@ -1,14 +1,20 @@
 import type { Api } from 'grammy';
+import * as z from 'zod/mini';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { requestOutside } from '../../daemon/outside-request.ts';
+import { readJson, requestOutside } from '../../daemon/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
 import type { Button } from '../chat/index.ts';
 import type { TelegramConfig } from './config.ts';
 
 const CALL_TIMEOUT_MS = 10 * SECOND_MS;
 const DOWNLOAD_TIMEOUT_MS = 60 * SECOND_MS;
+
+const botAnswer = z.union([
+  z.looseObject({ ok: z.literal(true), result: z.nonoptional(z.unknown()) }),
+  z.looseObject({ ok: z.literal(false) }),
+]);
 
 /** A call that failed. Its message never holds the token. */
 export class BotError extends Error {
@@ -60,11 +66,11 @@ export class Bot {
     const { clock, config, signal } = this.context;
     const fetch = async (url: string, init: { headers: Record<string, string>; body: string }) => {
       const request = { url, method: 'POST', headers: init.headers, body: init.body, timeoutMs, signal };
-      const { status, body } = await requestOutside(clock, request);
-      const text = body.toString();
-      if (!/^\s*\{/.test(text))
-        throw new Error(`${new URL(url).host} answered ${status}, and not as Telegram does`);
-      return { json: () => JSON.parse(text) };
+      const response = await requestOutside(clock, request);
+      const answer = readJson(response, botAnswer);
+      if (!answer)
+        throw new Error(`${new URL(url).host} answered ${response.status}, and not as Telegram does`);
+      return { json: () => answer };
     };
 
     try {

@@ -23,6 +23,9 @@ const FIRST_RETRY_MS = 500;
 /** Someone is waiting for the answer, so a longer `Retry-After` counts as a refusal. */
 const LONGEST_RETRY_MS = MINUTE_MS;
 
+/** Nothing may call the model again for days, so an outage cannot degrade health until a call succeeds. */
+const OUTAGE_SHOWN_MS = 15 * MINUTE_MS;
+
 /** English runs to three or four bytes a token, so this errs high for all but random data. */
 const BYTES_PER_INPUT_TOKEN = 2;
 /** What one web search can add to the prompt. */
@@ -60,6 +63,7 @@ export type ModelResult =
 /** The one way to call a model: every attempt is checked against the budget and recorded. */
 export class Gateway {
   private denial: string | undefined;
+  private outage: { message: string; atMs: number } | undefined;
   private readonly unpricedModels = new Set<string>();
   private readonly context: ModuleContext<AgentConfig>;
   private readonly budget: Budget;
@@ -69,6 +73,7 @@ export class Gateway {
     this.budget = budget;
     context.onConfigChange(() => {
       this.denial = undefined;
+      this.outage = undefined;
       this.unpricedModels.clear();
     });
   }
@@ -96,16 +101,27 @@ export class Gateway {
   }
 
   health(): HealthReport {
+    const { outage } = this;
+    const isRecent = outage && Math.abs(this.context.clock.now() - outage.atMs) < OUTAGE_SHOWN_MS;
     return {
       configured: this.isConfigured,
       model: modelId(this.context.config.agent.model),
       unpriced_models: [...this.unpricedModels],
-      problem: this.denial,
+      last_error: outage?.message,
+      problem: this.denial ?? (isRecent ? outage.message : undefined),
     };
   }
 
   /** Retries what may pass, then turns to the fallback model. */
   async call(call: ModelCall): Promise<ModelResult> {
+    const result = await this.callWithFallback(call);
+    if (result.outcome === 'reply') this.outage = undefined;
+    if (result.outcome === 'failed' && result.cause === 'transient')
+      this.outage = { message: result.message, atMs: this.context.clock.now() };
+    return result;
+  }
+
+  private async callWithFallback(call: ModelCall): Promise<ModelResult> {
     const fallback = this.context.config.agent.fallback_model;
     const first = this.modelFor(call.model);
     const result = await this.callWithRetries(first, call);

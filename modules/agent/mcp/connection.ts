@@ -1,6 +1,7 @@
 import {
   type CallToolResult,
   Client,
+  ProtocolError,
   StreamableHTTPClientTransport,
   type Tool,
 } from '@modelcontextprotocol/client';
@@ -20,6 +21,8 @@ const IDLE_MS = 10 * MINUTE_MS;
 export class McpConnection {
   /** As of the last connection. */
   tools: Tool[] | undefined;
+  /** Why the latest call got no answer. A tool's own error is an answer. */
+  failure: string | undefined;
   private client: Promise<Client> | undefined;
   private callsUnderWay = 0;
   private cancelIdle: Cancel | undefined;
@@ -35,10 +38,17 @@ export class McpConnection {
     return this.use(async () => this.tools ?? []);
   }
 
-  call(name: string, input: Record<string, unknown>, signal: AbortSignal): Promise<CallToolResult> {
-    return this.use((client) =>
-      client.callTool({ name, arguments: input }, { signal, timeout: this.settings.timeout_ms }),
-    );
+  async call(name: string, input: Record<string, unknown>, signal: AbortSignal): Promise<CallToolResult> {
+    try {
+      const result = await this.use((client) =>
+        client.callTool({ name, arguments: input }, { signal, timeout: this.settings.timeout_ms }),
+      );
+      this.failure = undefined;
+      return result;
+    } catch (error) {
+      if (!signal.aborted) this.failure = error instanceof ProtocolError ? undefined : messageOf(error);
+      throw error;
+    }
   }
 
   async close(): Promise<void> {

@@ -47,7 +47,7 @@ export class McpServers {
   }
 
   private async toolsOf(name: string, settings: McpServerSettings): Promise<Tool[]> {
-    const { context, mcpProblems } = this.core;
+    const { context } = this.core;
     const { McpConnection } = await import('./connection.ts');
     const server = this.servers.get(name) ?? {
       fingerprint: JSON.stringify(settings),
@@ -59,18 +59,24 @@ export class McpServers {
 
     try {
       const tools = server.connection.tools ?? (await server.connection.listTools());
-      mcpProblems.delete(name);
-      return tools.map((tool) => toAgentTool(`mcp__${safeName(name)}`, tool, server.connection));
+      const report = (): void => this.report(name, server.connection.failure);
+      report();
+      return tools.map((tool) => toAgentTool(`mcp__${safeName(name)}`, tool, server.connection, report));
     } catch (error) {
       server.failedAtMs = context.clock.now();
-      mcpProblems.set(
-        name,
-        context.secrets.redact(
-          `The MCP server "${name}" cannot be reached: ${truncate(messageOf(error), 500)}`,
-        ),
-      );
+      this.report(name, messageOf(error));
       return [];
     }
+  }
+
+  private report(name: string, failure: string | undefined): void {
+    const { context, mcpProblems } = this.core;
+    if (failure === undefined) mcpProblems.delete(name);
+    else
+      mcpProblems.set(
+        name,
+        context.secrets.redact(`The MCP server "${name}" cannot be reached: ${truncate(failure, 500)}`),
+      );
   }
 }
 
@@ -83,6 +89,7 @@ function toAgentTool(
   server: string,
   { name, description = '', inputSchema, annotations }: McpTool,
   connection: McpConnection,
+  afterCall: () => void,
 ): Tool {
   return defineTool({
     name: `${server}__${safeName(name)}`.slice(0, MAX_NAME_LENGTH),
@@ -102,7 +109,10 @@ function toAgentTool(
 
     async run(input, { session, signal }) {
       // An error message is the server's text too.
-      const result = await connection.call(name, input, signal).finally(() => session.outside.mark(server));
+      const result = await connection.call(name, input, signal).finally(() => {
+        session.outside.mark(server);
+        afterCall();
+      });
       const output = toOutput(result);
       if (!result.isError) return output;
       throw new Error(output.map((block) => (block.type === 'text' ? block.text : '')).join('\n'));

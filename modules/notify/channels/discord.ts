@@ -3,7 +3,7 @@ import { SECOND_MS } from '../../../daemon/clock.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { readJson } from '../../../daemon/outside-request.ts';
 import { truncate } from '../../../daemon/text.ts';
-import { type Channel, httpFailure } from '../channel.ts';
+import { type Channel, httpFailure, isReceipt } from '../channel.ts';
 import { isWebAddress, type NotifyConfig } from '../config.ts';
 import { splitText } from '../split.ts';
 import { postJson } from './post-json.ts';
@@ -51,7 +51,7 @@ export function discordChannel(context: ModuleContext<NotifyConfig>): Channel {
         flags: SUPPRESS_EMBEDS | (priority === 'low' ? SUPPRESS_NOTIFICATIONS : 0),
       });
       const response = await postJson(context.clock, { url: url.href, body, signal });
-      if (response.status < 300) return { outcome: 'sent' };
+      if (isReceipt(response)) return { outcome: 'sent' };
 
       const { message = 'no reason given', retry_after } = readJson(response, errorAnswer) ?? {};
       return httpFailure(response, context.clock.now(), {

@@ -3,7 +3,7 @@ import { SECOND_MS } from '../../../daemon/clock.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { readJson, requestOutside } from '../../../daemon/outside-request.ts';
 import { truncate } from '../../../daemon/text.ts';
-import { type Channel, httpFailure, type Priority } from '../channel.ts';
+import { type Channel, httpFailure, isReceipt, type Priority } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
@@ -55,7 +55,7 @@ export function ntfyChannel(context: ModuleContext<NotifyConfig>): Channel {
         signal,
       });
       const { status } = response;
-      if (status < 300) return { outcome: 'sent' };
+      if (isReceipt(response)) return { outcome: 'sent' };
 
       const cause = readJson(response, errorAnswer)?.error ?? 'no reason given';
       const setting = status === 401 || status === 403 ? 'token' : 'server and topic';

@@ -65,7 +65,10 @@ export default {
         `The transcription server answered ${response.status}: ${(await response.text()).slice(0, 200)}`,
       );
 
-    const content = fieldAt(await response.json(), 'text');
+    const content = fieldAt(await response.json().catch(() => undefined), 'text');
+    if (typeof content !== 'string')
+      throw new Error('The transcription server gave no transcript. Check TRANSCRIPTION_URL in .env.');
+
     return {
       ...input,
       content,
