@@ -5,6 +5,7 @@ import type { Writable } from 'node:stream';
 import { childEnvironment } from '../../../daemon/child-environment.ts';
 import type { ChildResult } from '../../../daemon/children.ts';
 import { MAX_TIMER_MS } from '../../../daemon/clock.ts';
+import { messageOf } from '../../../daemon/errors.ts';
 import { BUNDLES } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
 import { type Fields, type Outcome, toFailure } from '../core/action.ts';
@@ -44,11 +45,20 @@ export class ActionChild {
     });
   }
 
+  /** Never rejects, since the pool would lose one of its few places. */
   call(input: Fields, serve: Serve): Promise<Outcome> {
     return new Promise((finish) => {
       this.current = { serve, finish };
-      this.send({ type: 'call', input, start: this.start });
-      this.start = undefined;
+      try {
+        this.send({ type: 'call', input, start: this.start });
+        this.start = undefined;
+      } catch (error) {
+        this.finish({
+          success: false,
+          kind: 'final',
+          error: `Its input cannot be sent: ${messageOf(error)}`,
+        });
+      }
     });
   }
 
