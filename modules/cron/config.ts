@@ -26,7 +26,7 @@ export type CronConfig = z.infer<typeof cronSchema>;
 
 const lowerCase = z.string().check(z.trim(), z.toLowerCase());
 
-const jobSchema = z.object({
+export const jobSchema = z.object({
   name: someText.check(z.trim(), z.maxLength(200)),
   schedule: z.string(),
   until: z.optional(

@@ -11,7 +11,7 @@ export const webhooksSchema = z.object({
 
 export type WebhooksConfig = z.infer<typeof webhooksSchema>;
 
-const webhookSchema = z
+export const webhookSchema = z
   .object({
     name: z.string().check(z.regex(/^[\w-]{1,100}$/, 'Use only letters, digits, - and _')),
     enabled: z._default(z.boolean(), true),

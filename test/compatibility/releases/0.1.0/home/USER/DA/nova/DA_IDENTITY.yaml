@@ -1,0 +1,5 @@
+core:
+  name: Nova
+personality:
+  traits:
+    warmth: 70

@@ -1,0 +1,3 @@
+name: P_MAIN
+actions:
+  - A_ECHO

@@ -1,0 +1,4 @@
+bash:
+  blocked:
+    - pattern: scuttle
+      reason: No
