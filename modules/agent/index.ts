@@ -12,6 +12,7 @@ import { Ledger } from './gateway/ledger.ts';
 import { addSpendRoute } from './gateway/routes.ts';
 import { agentJobType } from './job-type.ts';
 import { scheduleConsolidation } from './memory/nightly-job.ts';
+import { absentGuards } from './permissions/absent-guards.ts';
 import { Approvals } from './permissions/approvals.ts';
 import { addApprovalRoutes } from './routes/approvals.ts';
 import { addConversationRoutes } from './routes/conversations.ts';
@@ -86,7 +87,7 @@ export default defineModule({
       sandbox: new SandboxStatus(context),
       addedTools: new Set(),
       promptSections: new Set(),
-      guards: new Set(),
+      guards: new Set([absentGuards(context)]),
       restrictions: new Set(),
       mcpProblems: new Map(),
     };

@@ -1,0 +1,29 @@
+import type { ModuleContext } from '../../../daemon/modules/contract.ts';
+import type { Guard } from '../session.ts';
+import type { Action } from './actions.ts';
+
+/** The modules that tighten the agent's rights, with what each judges. A module that is down is not plugged in. */
+const JUDGED_BY: Record<string, Action['kind'][]> = {
+  hooks: ['read', 'edit', 'command', 'mention', 'unknown'],
+  containment: ['edit'],
+};
+
+const DOWN = ['starting', 'restarting', 'invalid'];
+
+/** Refuses what a module would have judged, for as long as it is switched on and not running. */
+export function absentGuards(context: ModuleContext): Guard {
+  return ({ actions }) => {
+    const { subsystems } = context.health();
+    const [name] =
+      Object.entries(JUDGED_BY).find(
+        ([name, kinds]) =>
+          DOWN.includes(subsystems[name]?.status ?? '') && actions.some(({ kind }) => kinds.includes(kind)),
+      ) ?? [];
+    if (!name) return undefined;
+
+    return {
+      decision: 'deny',
+      reason: `The ${name} module must judge this, and is not running. \`pulse status\` says why.`,
+    };
+  };
+}
