@@ -125,6 +125,7 @@ export class Router {
     const routes = [
       ...(instance?.api.routes ?? []),
       ...(instance?.router?.routes.filter((route) => !isMiddleware(route)) ?? []),
+      ...Object.entries(entry.openPaths ?? {}).map(([prefix, open]) => under(prefix, open)),
       ...entry.paths.map((prefix) => under(prefix)),
     ];
 

@@ -5,7 +5,7 @@ import type { Config } from '../config/load.ts';
 import type { EmitOptions, PulseEvent } from '../events.ts';
 import type { Health } from '../health.ts';
 import type { Environment, Paths } from '../home.ts';
-import type { Api } from '../http/api.ts';
+import type { Access, Api } from '../http/api.ts';
 import type { Logger } from '../log.ts';
 import type { Secrets } from '../secrets.ts';
 import type { Store } from '../store.ts';
@@ -22,6 +22,8 @@ export interface ModuleEntry {
   sections: readonly string[];
   /** The path prefixes that answer 503 while it is not running. */
   paths: readonly string[];
+  /** Likewise, for routes that take no token: their callers must hear 503, and not 401. */
+  openPaths?: Readonly<Record<string, Access['open']>>;
   enabledByDefault?: boolean;
   migrations?: readonly string[];
   /** For a user's module, whose config is its own `[[module]]` table. */

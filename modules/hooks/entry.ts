@@ -3,7 +3,8 @@ import type { ModuleEntry } from '../../daemon/modules/contract.ts';
 export const hooksEntry: ModuleEntry = {
   name: 'hooks',
   sections: ['hooks'],
-  paths: ['/hooks/skill-guard', '/hooks/agent-guard', '/api/security'],
+  paths: ['/api/security'],
+  openPaths: { '/hooks/skill-guard': 'loopback', '/hooks/agent-guard': 'loopback' },
   migrations: [
     `CREATE TABLE security_events (
        id INTEGER PRIMARY KEY,

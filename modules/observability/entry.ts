@@ -15,5 +15,6 @@ export const observabilityEntry: ModuleEntry = {
     '/api/performance',
     '/api/telos',
   ],
+  openPaths: { '/api/observability/state': 'loopback', '/api/observability/events': 'loopback' },
   load: () => import('./index.ts'),
 };

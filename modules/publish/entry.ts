@@ -3,6 +3,7 @@ import type { ModuleEntry } from '../../daemon/modules/contract.ts';
 export const publishEntry: ModuleEntry = {
   name: 'publish',
   sections: ['publish'],
-  paths: ['/api/publish', '/public'],
+  paths: ['/api/publish'],
+  openPaths: { '/public': 'anyone' },
   load: () => import('./index.ts'),
 };

@@ -3,7 +3,8 @@ import type { ModuleEntry } from '../../daemon/modules/contract.ts';
 export const webhooksEntry: ModuleEntry = {
   name: 'webhooks',
   sections: ['webhooks', 'webhook'],
-  paths: ['/webhooks', '/api/webhooks'],
+  paths: ['/api/webhooks'],
+  openPaths: { '/webhooks': 'anyone' },
   migrations: [
     `CREATE TABLE webhook_deliveries (
        id INTEGER PRIMARY KEY AUTOINCREMENT,
