@@ -184,6 +184,33 @@ describe.each(NAMES)('the %s module', (victim) => {
   });
 });
 
+it.each(['notify', 'user-index', 'agent', 'chat'])(
+  'comes back whole after each method of the %s service has thrown at its callers',
+  async (victim) => {
+    let isBroken = false;
+    const breakable = (service) =>
+      new Proxy(service, {
+        get: (_, key) => (isBroken && typeof service[key] === 'function' ? fail : service[key]),
+      });
+    const { entries } = wrapModules({ [victim]: async (startReally) => breakable(await startReally()) });
+    const world = await startEveryModule({ entries });
+    const { pulse, clock } = world;
+
+    isBroken = true;
+    // A run ends in the commit that stores its output, so it cannot end while the outbox throws.
+    const spared = ERRANDS.filter(
+      ([needs]) => !needs.includes(victim) && !(victim === 'notify' && needs.includes('cron')),
+    );
+    await pulse.runJob('greet');
+    await Promise.all(spared.map(([, run]) => run(world)));
+    isBroken = false;
+
+    await expect.poll(() => clock.advance(1000).then(() => unwell(pulse))).toEqual({});
+    expect((await pulse.runs('greet')).at(-1).status).toBe(victim === 'notify' ? 'interrupted' : 'ok');
+    await Promise.all(ERRANDS.map(([, run]) => run(world)));
+  },
+);
+
 it('stops in time even when every module hangs in its work and in its clean-up', async () => {
   const { entries, started } = wrapModules();
   const { pulse, home } = await startEveryModule({ entries });
