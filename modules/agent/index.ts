@@ -12,7 +12,7 @@ import { Ledger } from './gateway/ledger.ts';
 import { addSpendRoute } from './gateway/routes.ts';
 import { agentJobType } from './job-type.ts';
 import { scheduleConsolidation } from './memory/nightly-job.ts';
-import { absentGuards } from './permissions/absent-guards.ts';
+import { absentGuards, absentRestrictions } from './permissions/absent-guards.ts';
 import { Approvals } from './permissions/approvals.ts';
 import { addApprovalRoutes } from './routes/approvals.ts';
 import { addConversationRoutes } from './routes/conversations.ts';
@@ -88,7 +88,7 @@ export default defineModule({
       addedTools: new Set(),
       promptSections: new Set(),
       guards: new Set([absentGuards(context)]),
-      restrictions: new Set(),
+      restrictions: new Set([async () => absentRestrictions(context)]),
       mcpProblems: new Map(),
     };
     const agent: Agent = new Agent(core);

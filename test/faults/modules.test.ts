@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { builtInModules } from '../../modules/index.ts';
+import { nextApproval } from '../modules/agent/start.ts';
 import { startPulse } from '../support/daemon.ts';
 import { everyModuleHome, startEveryModule, unwell, wrapModules } from '../support/every-module.ts';
 import { call, gate } from '../support/fake-anthropic.ts';
@@ -255,4 +256,25 @@ it.each([
   await clock.advance(500);
   await expect.poll(() => unwell(pulse)).toEqual({});
   expect((await attempt('second')).is_error).toBeFalsy();
+});
+
+it('has a turn that began without the hooks module ask, since it missed the rules about paths', async () => {
+  const { entries, started } = wrapModules();
+  const files = { 'USER/Security/PATTERNS.yaml': 'paths:\n  zeroAccess: ["**/Books.md"]' };
+  const { pulse, model, clock, home } = await startEveryModule({ entries, files });
+  const { id } = (await pulse.post('/api/agent/conversations', { mode: 'bypassPermissions' })).body;
+  started.hooks.context.background(async () => fail());
+  await expect.poll(() => unwell(pulse)).toEqual({ hooks: 'restarting' });
+
+  const until = gate();
+  model.script.push({ content: [call('Read', { file_path: home.path('USER/Books.md') })], until });
+  const asking = pulse.post(`/api/agent/conversations/${id}/messages`, { text: 'Go' });
+  await expect.poll(() => model.requests).toHaveLength(1);
+  await clock.advance(500);
+  await expect.poll(() => unwell(pulse)).toEqual({});
+  until.open();
+
+  await pulse.post(`/api/agent/approvals/${(await nextApproval(pulse)).id}`, { decision: 'deny' });
+  await asking;
+  expect(JSON.stringify(model.results())).not.toContain('Emma');
 });

@@ -1,5 +1,5 @@
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
-import type { Guard } from '../session.ts';
+import type { Guard, Restrictions } from '../session.ts';
 import type { Action } from './actions.ts';
 
 /** The modules that tighten the agent's rights, with what each judges. A module that is down is not plugged in. */
@@ -9,6 +9,12 @@ const JUDGED_BY: Record<string, Action['kind'][]> = {
 };
 
 const DOWN = ['starting', 'restarting', 'invalid'];
+
+/** A turn reads the hooks module's rules about paths only as it begins. One that missed them asks instead. */
+export function absentRestrictions(context: ModuleContext): Restrictions {
+  const isDown = DOWN.includes(context.health().subsystems.hooks?.status ?? '');
+  return { deny: [], ask: isDown ? ['Read', 'Edit', 'Bash'] : [] };
+}
 
 /** Refuses what a module would have judged, for as long as it is switched on and not running. */
 export function absentGuards(context: ModuleContext): Guard {
