@@ -95,6 +95,8 @@ export interface ModuleContext<Settings = unknown> {
 
   /** The whole daemon's health. It asks each module for its report, so a report must not call it. */
   health(): Health;
+  /** Whether a module is switched on and yet not running. Unlike `health`, it costs nothing. */
+  isDown(name: string): boolean;
   runChild(options: ChildOptions): Promise<ChildResult>;
   /** Starts work that nobody awaits. Stopping the module waits briefly for it. */
   background(work: () => Promise<unknown>): void;

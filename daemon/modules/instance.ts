@@ -34,6 +34,7 @@ export interface InstanceOptions {
   settings: unknown;
   /** Settles once the daemon's first start of every module is over. */
   booted: Promise<void>;
+  isDown(name: string): boolean;
   onFailure(error: unknown): void;
 }
 
@@ -67,7 +68,7 @@ export class ModuleInstance {
     return this.lifetime.enter(() => this.definition.start(this.context));
   }
 
-  private createContext({ host, services, definition, booted }: InstanceOptions): ModuleContext {
+  private createContext({ host, services, definition, booted, isDown }: InstanceOptions): ModuleContext {
     const instance = this;
     const { lifetime } = this;
     const needed = (name: string): string => {
@@ -97,6 +98,7 @@ export class ModuleInstance {
       signal: lifetime.signal,
       api: this.api,
       health: host.health,
+      isDown,
       events: {
         emit: (type, data, options) => host.events.emit(type, data, options),
         forget: (field, value) => host.events.forget(field, value),

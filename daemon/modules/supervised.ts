@@ -24,6 +24,7 @@ export interface Supervision {
   services: ServiceDirectory;
   booted: Promise<void>;
   isNameTaken(name: string, asker: SupervisedModule): boolean;
+  isDown(name: string): boolean;
   onStatusChange(): void;
 }
 
@@ -144,11 +145,11 @@ export class SupervisedModule {
     if (this.retired) return;
     this.cancelRestart?.();
 
-    const { host, services, booted } = this.supervision;
+    const { host, services, booted, isDown } = this.supervision;
     if (definition.migrations) this.migrate(definition.migrations);
 
     const onFailure = (error: unknown): void => this.onFailure(instance, error);
-    const instance = new ModuleInstance({ host, services, definition, settings, booted, onFailure });
+    const instance = new ModuleInstance({ host, services, definition, settings, booted, isDown, onFailure });
     this.instance = instance;
 
     const cancelWatch = host.clock.after(SLOW_START_MS, () => {

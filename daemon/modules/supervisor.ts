@@ -30,6 +30,10 @@ export class Supervisor {
       services: new ServiceDirectory(),
       booted: this.booted,
       isNameTaken: (name, asker) => this.modules.some((other) => other !== asker && other.name === name),
+      isDown: (name) =>
+        this.modules.some(
+          (module) => module.name === name && !module.running && module.status !== 'disabled',
+        ),
       onStatusChange: () => this.revision++,
     };
     this.builtIn = list.entries.map((entry) => new SupervisedModule(entry, this.supervision));

@@ -8,22 +8,17 @@ const JUDGED_BY: Record<string, Action['kind'][]> = {
   containment: ['edit'],
 };
 
-const DOWN = ['starting', 'restarting', 'invalid'];
-
 /** A turn reads the hooks module's rules about paths only as it begins. One that missed them asks instead. */
 export function absentRestrictions(context: ModuleContext): Restrictions {
-  const isDown = DOWN.includes(context.health().subsystems.hooks?.status ?? '');
-  return { deny: [], ask: isDown ? ['Read', 'Edit', 'Bash'] : [] };
+  return { deny: [], ask: context.isDown('hooks') ? ['Read', 'Edit', 'Bash'] : [] };
 }
 
 /** Refuses what a module would have judged, for as long as it is switched on and not running. */
 export function absentGuards(context: ModuleContext): Guard {
   return ({ actions }) => {
-    const { subsystems } = context.health();
     const [name] =
       Object.entries(JUDGED_BY).find(
-        ([name, kinds]) =>
-          DOWN.includes(subsystems[name]?.status ?? '') && actions.some(({ kind }) => kinds.includes(kind)),
+        ([name, kinds]) => context.isDown(name) && actions.some(({ kind }) => kinds.includes(kind)),
       ) ?? [];
     if (!name) return undefined;
 
