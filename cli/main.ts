@@ -1,9 +1,9 @@
 import { messageOf, PulseError } from '../daemon/errors.ts';
 import { resolveHome } from '../daemon/home.ts';
-import { explainFullDisk } from '../daemon/storage/faults.ts';
+import { explainRefusedWrite } from '../daemon/storage/faults.ts';
 
 main(process.argv.slice(2)).catch((cause) => {
-  const error = explainFullDisk(cause);
+  const error = explainRefusedWrite(cause);
   const isExpected = error instanceof PulseError || typeof error?.code === 'string';
   console.error(`pulse: ${isExpected ? messageOf(error) : (error?.stack ?? error)}`);
   if (process.argv.includes('--json')) {

@@ -64,6 +64,16 @@ export function isRecent(atMs: number, nowMs: number, spanMs: number): boolean {
   return Math.abs(nowMs - atMs) < spanMs;
 }
 
+export interface Period {
+  sinceMs: number;
+  untilMs: number;
+}
+
+/** A pause is over too once the clock is put back to before it, or it could last for years. */
+export function isDuring({ sinceMs, untilMs }: Period, nowMs: number): boolean {
+  return sinceMs <= nowMs && nowMs < untilMs;
+}
+
 /** The wait after the nth failure, counted from 1: it doubles each time, up to a ceiling. */
 export function backoffMs(failures: number, firstMs: number, ceilingMs: number): number {
   return Math.min(firstMs * 2 ** (failures - 1), ceilingMs);

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { messageOf, PulseError } from './errors.ts';
-import { explainFullDisk } from './storage/faults.ts';
+import { explainRefusedWrite } from './storage/faults.ts';
 
 export type SqlValue = string | number | bigint | Buffer | null;
 
@@ -65,7 +65,7 @@ export class Store {
   /** Ends an operation as a failed statement would. */
   fail(error: unknown): never {
     this.onError?.(error);
-    throw explainFullDisk(error);
+    throw explainRefusedWrite(error);
   }
 
   private watched<Result>(work: () => Result): Result {
@@ -123,7 +123,7 @@ export function openStore(
     return store;
   } catch (error) {
     store.close();
-    const explained = explainFullDisk(error);
+    const explained = explainRefusedWrite(error);
     if (explained instanceof PulseError) throw explained;
 
     const message = `${path} cannot be opened: ${messageOf(error)}. Restore it from a backup, or move it away to start afresh.`;

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { Paths } from '../../daemon/home.ts';
-import { explainFullDisk } from '../../daemon/storage/faults.ts';
+import { explainRefusedWrite } from '../../daemon/storage/faults.ts';
 import { keepingFolder, replaceDatabase } from '../../daemon/storage/recovery.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import { CommandError } from '../client.ts';
@@ -44,7 +44,7 @@ export async function applyBackup(paths: Paths, staging: string, { files }: Mani
     const earlier = kept ? ` What it replaced is in ${kept}.` : '';
     throw new CommandError(
       'restore_failed',
-      `The restore stopped part of the way: ${messageOf(explainFullDisk(error))}\nRemove that cause and run it again.${earlier}`,
+      `The restore stopped part of the way: ${messageOf(explainRefusedWrite(error))}\nRemove that cause and run it again.${earlier}`,
     );
   }
 

@@ -7,7 +7,7 @@ import { type Daemon, startDaemon } from '../../daemon/daemon.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { resolveHome } from '../../daemon/home.ts';
 import { Lifetime } from '../../daemon/modules/lifetime.ts';
-import { explainFullDisk } from '../../daemon/storage/faults.ts';
+import { explainRefusedWrite } from '../../daemon/storage/faults.ts';
 import { shellQuote } from '../../daemon/text.ts';
 import { builtInModules } from '../../modules/index.ts';
 import type { Invocation } from '../invocation.ts';
@@ -55,7 +55,7 @@ export async function run({ home, options }: Invocation<{ port?: string }>): Pro
     // Under a service manager, standard output is a file that nothing rotates.
     echoLog: (line) => daemon && process.stdout.isTTY && console.log(formatLogLine(line)),
     onFatal(error) {
-      console.error(`pulse: ${messageOf(explainFullDisk(error))}`);
+      console.error(`pulse: ${messageOf(explainRefusedWrite(error))}`);
       process.exit(1);
     },
   });

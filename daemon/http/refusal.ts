@@ -2,12 +2,12 @@ import type { ServerResponse } from 'node:http';
 import { messageOf, PulseError } from '../errors.ts';
 import type { Logger } from '../log.ts';
 import type { SupervisedModule } from '../modules/supervised.ts';
-import { explainFullDisk, isCorruption } from '../storage/faults.ts';
+import { explainRefusedWrite, isCorruption } from '../storage/faults.ts';
 import { type Caller, Reply } from './api.ts';
 
 /** What to tell a client about an error. An unexpected one is logged, and its detail stays in the log. */
 export function toRefusal(error: unknown, log: Logger): PulseError {
-  const explained = explainFullDisk(error);
+  const explained = explainRefusedWrite(error);
   if (explained instanceof PulseError) return explained;
 
   log.error({ err: error }, `A request failed: ${messageOf(error)}`);

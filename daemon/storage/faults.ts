@@ -33,7 +33,7 @@ export function isCorruption(error: unknown): boolean {
 }
 
 /** Puts a failure for lack of room, or of the right to write, in the user's words. Any other error comes back as it is. */
-export function explainFullDisk<Failure>(error: Failure): Failure | PulseError {
+export function explainRefusedWrite<Failure>(error: Failure): Failure | PulseError {
   if (error instanceof PulseError) return error;
   if (isReadOnly(error)) {
     return new PulseError(

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Cancel, MINUTE_MS } from '../../daemon/clock.ts';
+import { type Cancel, isRecent, MINUTE_MS } from '../../daemon/clock.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
 import { didYouMean, truncate } from '../../daemon/text.ts';
 import type { Channel, Priority, SendResult } from './channel.ts';
@@ -240,7 +240,7 @@ export class Outbox {
   }
 
   private mayReturn(name: string): boolean {
-    return this.context.clock.now() - (this.removedAtMs.get(name) ?? -Infinity) < CHANNEL_RETURN_MS;
+    return isRecent(this.removedAtMs.get(name) ?? -Infinity, this.context.clock.now(), CHANNEL_RETURN_MS);
   }
 
   private announce(id: string): void {

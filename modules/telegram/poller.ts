@@ -1,5 +1,5 @@
 import type { Update } from 'grammy/types';
-import { backoffMs, MINUTE_MS, SECOND_MS, sleep } from '../../daemon/clock.ts';
+import { backoffMs, isRecent, MINUTE_MS, SECOND_MS, sleep } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { ChatService } from '../chat/index.ts';
@@ -30,7 +30,7 @@ export class Poller {
   /** The latest sender who was not heard, so that the user can find their own id. */
   lastStranger: string | undefined;
   private failure: string | undefined;
-  private conflict: { problem: string; untilMs: number } | undefined;
+  private conflict: { problem: string; atMs: number } | undefined;
   private hasMenu = false;
   private readonly context: ModuleContext;
   private readonly bot: Bot;
@@ -45,7 +45,10 @@ export class Poller {
   get problem(): string | undefined {
     const { conflict } = this;
     return (
-      this.failure ?? (conflict && this.context.clock.now() < conflict.untilMs ? conflict.problem : undefined)
+      this.failure ??
+      (conflict && isRecent(conflict.atMs, this.context.clock.now(), CONFLICT_SHOWN_MS)
+        ? conflict.problem
+        : undefined)
     );
   }
 
@@ -73,7 +76,7 @@ export class Poller {
         const isRepeatedConflict = status === 409 && this.problem === problem;
         failures++;
         this.failure = problem;
-        if (status === 409) this.conflict = { problem, untilMs: clock.now() + CONFLICT_SHOWN_MS };
+        if (status === 409) this.conflict = { problem, atMs: clock.now() };
         const retryMs = isRepeatedConflict
           ? CONFLICT_RETRY_MS
           : backoffMs(failures, SECOND_MS, LONGEST_RETRY_MS);

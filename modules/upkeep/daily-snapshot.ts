@@ -1,6 +1,6 @@
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { explainFullDisk } from '../../daemon/storage/faults.ts';
+import { explainRefusedWrite } from '../../daemon/storage/faults.ts';
 import { DAILY, listSnapshots, takeSnapshot } from '../../daemon/storage/snapshots.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 
@@ -19,7 +19,7 @@ export function keepDailySnapshots(context: ModuleContext, keep: () => number): 
       }
       problem = undefined;
     } catch (error) {
-      problem = `Today's snapshot of the database could not be taken. ${messageOf(explainFullDisk(error))}`;
+      problem = `Today's snapshot of the database could not be taken. ${messageOf(explainRefusedWrite(error))}`;
       log.error('%s', problem);
     }
   });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import * as z from 'zod/mini';
-import { MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
+import { isDuring, MINUTE_MS, type Period, SECOND_MS } from '../../daemon/clock.ts';
 import {
   type OutsideResponse,
   readJson,
@@ -32,7 +32,7 @@ const errorAnswer = z.object({
 export class ElevenLabs {
   /** Set while the key or the quota is at fault, which only the user can mend. */
   accountProblem: string | undefined;
-  private pause: { untilMs: number; error: unknown } | undefined;
+  private pause: (Period & { error: unknown }) | undefined;
   private readonly cache: AudioCache;
   private readonly context: VoiceContext;
 
@@ -56,7 +56,7 @@ export class ElevenLabs {
     const path = this.cache.pathOf(url + body, format);
     if (await this.cache.touch(path)) return path;
 
-    if (this.pause && this.context.clock.now() < this.pause.untilMs) throw this.pause.error;
+    if (this.pause && isDuring(this.pause, this.context.clock.now())) throw this.pause.error;
     const day = localDate(this.context.clock.now(), this.context.timezone);
     this.charge(day, text.length);
 
@@ -106,7 +106,7 @@ export class ElevenLabs {
         signal,
       });
     } catch (error) {
-      this.pause = { untilMs: clock.now() + OUTAGE_PAUSE_MS, error };
+      this.pause = { sinceMs: clock.now(), untilMs: clock.now() + OUTAGE_PAUSE_MS, error };
       throw error;
     }
   }
@@ -123,7 +123,7 @@ export class ElevenLabs {
     if (isAccount) this.accountProblem = `${error.message} Check your ElevenLabs key and plan.`;
 
     const pauseMs = isAccount ? ACCOUNT_PAUSE_MS : retryAfterMs(response.headers, nowMs);
-    if (pauseMs) this.pause = { untilMs: nowMs + pauseMs, error };
+    if (pauseMs) this.pause = { sinceMs: nowMs, untilMs: nowMs + pauseMs, error };
     return error;
   }
 }

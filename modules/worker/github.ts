@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { isoTime, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
+import { isDuring, isoTime, MINUTE_MS, type Period, SECOND_MS } from '../../daemon/clock.ts';
 
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { type OutsideResponse, readJson, requestOutside } from '../../daemon/outside-request.ts';
@@ -33,7 +33,7 @@ export function hasStatus(error: unknown, ...statuses: number[]): boolean {
 /** GitHub's REST API, signed in, and silent while its rate limit is used up. */
 export class Github {
   private installation: { token: string; renewAtMs: number } | undefined;
-  private limitedUntilMs = 0;
+  private limited: Period = { sinceMs: 0, untilMs: 0 };
   private clockLeadMs = 0;
   private readonly context: ModuleContext<WorkerConfig>;
 
@@ -94,8 +94,8 @@ export class Github {
   ): Promise<OutsideResponse> {
     const { clock, config, signal } = this.context;
     const limitError = (): Error =>
-      new GithubError(429, `GitHub's rate limit is used up until ${isoTime(this.limitedUntilMs)}.`);
-    if (clock.now() < this.limitedUntilMs) throw limitError();
+      new GithubError(429, `GitHub's rate limit is used up until ${isoTime(this.limited.untilMs)}.`);
+    if (isDuring(this.limited, clock.now())) throw limitError();
 
     const response = await requestOutside(clock, {
       url: config.worker.api_url + path,
@@ -108,7 +108,7 @@ export class Github {
     this.clockLeadMs = Date.parse(response.headers.get('date') ?? '') - clock.now() || 0;
 
     const limit = readRateLimit(response, clock.now());
-    this.limitedUntilMs = limit.untilMs;
+    this.limited = { sinceMs: clock.now(), untilMs: limit.untilMs };
     if (limit.isRefused) throw limitError();
     return response;
   }

@@ -1,4 +1,4 @@
-import { HOUR_MS } from '../../daemon/clock.ts';
+import { HOUR_MS, isRecent } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
 import type { AgentService } from '../agent/index.ts';
@@ -20,7 +20,7 @@ export interface PollReport {
 /** Takes issues up to its limit, and sees each through to its report. Its calls to GitHub go one at a time. */
 export class Worker {
   private problems: string[] = [];
-  private rest: { untilMs: number; reason: string } | undefined;
+  private rest: { sinceMs: number; reason: string } | undefined;
   private queue: Promise<unknown> = Promise.resolve();
   private readonly board: Board;
   private readonly context: ModuleContext<WorkerConfig>;
@@ -53,7 +53,7 @@ export class Worker {
       const agent = this.context.use('agent');
       if (!agent?.hasModel())
         this.problems.push('No issue is taken while the agent has no model. See `pulse doctor`.');
-      else if (this.rest && this.context.clock.now() < this.rest.untilMs)
+      else if (this.rest && isRecent(this.rest.sinceMs, this.context.clock.now(), REST_MS))
         this.problems.push(this.rest.reason);
       else
         for (const repo of this.context.config.worker.repos)
@@ -106,8 +106,7 @@ export class Worker {
       const onBegin = (turnId: number): void => store.setTurn(task.id, turnId);
       const ending = await workOn({ context, agent, task, issue, deadlineMs, onBegin });
       store.end(task.id, ending);
-      if (ending.outcome === 'returned')
-        this.rest = { untilMs: context.clock.now() + REST_MS, reason: ending.result };
+      if (ending.outcome === 'returned') this.rest = { sinceMs: context.clock.now(), reason: ending.result };
       if (!context.signal.aborted) await this.inTurn(() => this.reportEnded());
     });
     return true;

@@ -7,6 +7,7 @@ import { action, flowIndex, linesOf, pipeline, rss, site, trigger } from '../sup
 import { startPulse } from '../support/daemon.ts';
 import { damage } from '../support/damage.ts';
 import { call, say } from '../support/fake-anthropic.ts';
+import { fakeBotApi, OWNER } from '../support/fake-bot-api.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { job } from '../support/home.ts';
 import { deliveries, firstAttempt, notify } from '../support/outbox.ts';
@@ -121,6 +122,20 @@ describe('what was stamped by a clock that ran ahead', () => {
     await pulse.clock.skip(HOUR_MS);
 
     await expect.poll(async () => (await pulse.job('sync')).status).toBe('ok');
+  });
+
+  it('does not keep health reporting a conflict that is over', async () => {
+    const bot = await fakeBotApi();
+    bot.failures.getUpdates = [[409, 'Conflict: terminated by other getUpdates request']];
+    const pulse = await startPulse({ config: `${bot.config}allowed_users = [${OWNER}]` });
+    await expect.poll(() => pulse.clock.isWaiting(1000)).toBe(true);
+    await pulse.clock.advance(1000);
+    await expect.poll(() => bot.callsOf('getUpdates')).toHaveLength(3);
+    expect((await pulse.health()).reasons).toEqual([expect.stringContaining('Another program is polling')]);
+
+    jump(pulse, -YEAR_MS);
+
+    await expectHealthy(pulse);
   });
 
   it('is not taken for the newest snapshot when the database is damaged', async () => {

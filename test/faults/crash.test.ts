@@ -66,7 +66,8 @@ it(`loses, repeats and tears nothing in ${KILLS} kills (PULSE_CRASH_SEED=${SEED}
       if (moment === 'recovery') await delay(share * startMs);
       else {
         const before = loads[moment].progress();
-        await until(() => loads[moment].progress() > before, `Life ${index} did no work on ${moment}`);
+        const hasWorked = () => loads[moment].progress() > before;
+        await Promise.race([until(hasWorked, `Life ${index} did no work on ${moment}`), working]);
         await delay(share ** 2 * 500);
       }
     }
