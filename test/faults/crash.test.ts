@@ -27,8 +27,8 @@ it(`loses, repeats and tears nothing in ${KILLS} kills (PULSE_CRASH_SEED=${SEED}
 }, async () => {
   const [ntfy, model] = [await fakeNtfy(), await fakeAnthropic()];
   const home = makeHome();
-  // A load has its `config`, an `act` that makes one request, a `progress` that grows when the daemon
-  // works on it, and a `verify` for the end, which returns its counts.
+  // A load has its `config`, an `act` that makes one request, a `progress` that counts the daemon's work on
+  // it, and a `verify` for the end, which returns its counts. A kill comes after up to `burst` pieces of that work.
   const loads = {
     jobs: jobLoad(home, ntfy),
     notifications: notificationLoad(ntfy),
@@ -65,8 +65,9 @@ it(`loses, repeats and tears nothing in ${KILLS} kills (PULSE_CRASH_SEED=${SEED}
       // The address is announced just before the modules start and take up what the last life left.
       if (moment === 'recovery') await delay(share * startMs);
       else {
-        const before = loads[moment].progress();
-        const hasWorked = () => loads[moment].progress() > before;
+        const { progress, burst = 1 } = loads[moment];
+        const goal = progress() + 1 + random(burst);
+        const hasWorked = () => progress() >= goal;
         await Promise.race([until(hasWorked, `Life ${index} did no work on ${moment}`), working]);
         await delay(share ** 2 * 500);
       }

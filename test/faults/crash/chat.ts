@@ -42,6 +42,7 @@ export async function chatLoad(model) {
   return {
     config: `${model.config}daily_budget_usd = 10000\n${bot.config}allowed_users = [${USERS}]\n`,
     progress: () => bot.messages.length,
+    burst: 4,
 
     async act(pulse) {
       const from = USERS[overTelegram().length % USERS.length];

@@ -18,6 +18,7 @@ export function userWriteLoad(home) {
 
   return {
     progress: () => acknowledged,
+    burst: 6,
 
     async act(pulse) {
       const version = made++;

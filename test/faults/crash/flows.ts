@@ -34,7 +34,9 @@ export async function flowLoad(home) {
 
   return {
     config: `[[webhook]]\nname = "in"\nverify = "secret"\nsecret = "${SECRET}"\njob = "flow-relay"\n`,
-    progress: () => home.read('steps').length,
+    // The feed's flow is the slower to get going.
+    progress: () => linesIn(home, 'steps').filter((title) => title.startsWith('story')).length,
+    burst: 4,
 
     async act(pulse) {
       // Not sooner, since the first start makes the starter files only where there is no USER/.

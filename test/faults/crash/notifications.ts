@@ -9,6 +9,7 @@ export function notificationLoad(ntfy) {
 
   return {
     progress: () => received().length,
+    burst: 4,
 
     async act(pulse) {
       const message = `note ${made++}`;
