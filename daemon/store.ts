@@ -22,7 +22,7 @@ export class Store {
   constructor(path: string, { readonly = false } = {}) {
     // SQLite gives its journal files the mode of the database. Closing a descriptor drops this
     // process's locks on the file, so an existing one is left alone.
-    if (!readonly && !existsSync(path)) closeSync(openSync(path, 'a', 0o600));
+    if (!readonly && path !== ':memory:' && !existsSync(path)) closeSync(openSync(path, 'a', 0o600));
     this.connection = new Database(path, { readonly });
   }
 
