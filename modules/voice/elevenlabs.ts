@@ -9,6 +9,7 @@ import {
 } from '../../daemon/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
 import { localDate } from '../../daemon/time-zone.ts';
+import { isWebPage } from '../../daemon/web/is-web-page.ts';
 import { AudioCache } from './audio-cache.ts';
 import { apiKey, type VoiceContext } from './config.ts';
 import type { AudioFormat } from './programs.ts';
@@ -61,7 +62,7 @@ export class ElevenLabs {
     this.charge(day, text.length);
 
     const response = await this.request(url, body, signal);
-    if (response.status !== 200 || response.body.length === 0) {
+    if (response.status !== 200 || response.body.length === 0 || isWebPage(response)) {
       this.context.db.run(
         'UPDATE voice_usage SET characters = characters - ? WHERE day = ?',
         text.length,
@@ -113,7 +114,8 @@ export class ElevenLabs {
 
   private refusal(response: OutsideResponse): Error {
     const nowMs = this.context.clock.now();
-    const { detail = 'no reason given' } = readJson(response, errorAnswer) ?? {};
+    const { detail = isWebPage(response) ? 'a web page' : 'no reason given' } =
+      readJson(response, errorAnswer) ?? {};
     const cause =
       typeof detail === 'string' ? detail : [detail.status, detail.message].filter(Boolean).join(': ');
     const error = new Error(`ElevenLabs answered ${response.status}: ${truncate(cause, 300)}`);
