@@ -1,7 +1,7 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { openStore } from '../../daemon/store.ts';
+import { openStore, Store } from '../../daemon/store.ts';
 import { scratchFolder } from '../support/home.ts';
 
 const FIRST = "CREATE TABLE notes (text TEXT); INSERT INTO notes VALUES ('kept')";
@@ -49,4 +49,10 @@ it('refuses a file that is no database without touching it', () => {
 
   expect(() => openStore(path, { notes: [FIRST] })).toThrow(/Restore it from a backup/);
   expect(readFileSync(path, 'utf8')).toBe(text);
+});
+
+it('makes no file for a database in memory', () => {
+  new Store(':memory:').close();
+
+  expect(existsSync(':memory:')).toBe(false);
 });

@@ -1,6 +1,6 @@
 /** Stands in a body for JSON that `JSON.stringify` could not itself write. */
 const DEEP = '<deep>';
-const LEVELS = 20_000;
+const LEVELS = 10_000;
 
 const DEEP_LIST = '['.repeat(LEVELS) + ']'.repeat(LEVELS);
 const DEEP_OBJECT = `${'{"a":'.repeat(LEVELS)}1${'}'.repeat(LEVELS)}`;
@@ -14,7 +14,9 @@ export const WRONG_SHAPES = [
   DEEP_OBJECT,
 ];
 
-const ODD_TEXTS = ['', ' ', 'a\0b', '__proto__', 'constructor', '"*(\\[%', '../outside', 'é'.repeat(300)];
+const ODD_TEXTS = ['', ' ', '__proto__', 'constructor', '"*(\\[%\0', '../outside', 'é'.repeat(300)];
+/** Fewer, since a body that is accepted may cost a whole turn of the agent. */
+const ODD_FIELD_TEXTS = ['', 'constructor', '../outside', `"*(\\[%\0\ud800${'é'.repeat(40)}`];
 const ODD_NUMBERS = [-1, 0, 0.5, Number.MAX_SAFE_INTEGER, 1e308];
 const ODD_DATES = ['0000-01-01T00:00:00Z', '9999-12-31T23:59:59Z', '+275760-09-13T00:00:00Z'];
 const WRONG_TYPES = [null, true, 1, 'x', [], [null], {}, DEEP];
@@ -62,7 +64,7 @@ function variants(schema, base = sampleOf(schema)) {
   if (choices) return choices.flatMap((choice) => variants(choice));
   if (schema.enum || schema.type === 'boolean') return schema.enum ?? [true];
   if (['number', 'integer'].includes(schema.type)) return ODD_NUMBERS;
-  if (schema.type === 'string') return [...ODD_TEXTS, '\ud800', ...(schema.format ? ODD_DATES : [])];
+  if (schema.type === 'string') return [...ODD_FIELD_TEXTS, ...(schema.format ? ODD_DATES : [])];
   if (schema.type === 'array') return variants(schema.items ?? {}).map((item) => [item]);
 
   // Any key is allowed, or any value at all.

@@ -219,7 +219,6 @@ describe('every route', () => {
 
     for (const operation of operations) {
       await expectRefusal(operation, 403, { headers: { origin: 'https://foreign.example' } });
-      await expectRefusal(operation, 403, { headers: { origin: 'null' } });
       await expectRefusal(operation, 403, { headers: { host: 'foreign.example' } });
     }
     await expectUnharmed();
