@@ -69,7 +69,9 @@ it.runIf(process.env.VITEST_RECORD)(`records what ${VERSION} stores and offers`,
     }
 
     const { sql, emptyTables } = dumpDatabase(home.path(path));
-    const unused = emptyTables.filter((name) => !ALWAYS_EMPTY.includes(name));
+    const unused = path.includes('snapshots/')
+      ? []
+      : emptyTables.filter((name) => !ALWAYS_EMPTY.includes(name));
     expect(unused, 'Have use-everything.ts put a row in each table').toEqual([]);
     // The daemon that opens this would look for that process, on another machine.
     files[`home/${path}.sql`] = sql.replace(

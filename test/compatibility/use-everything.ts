@@ -2,10 +2,11 @@ import { expect } from 'vitest';
 import { nextApproval } from '../modules/agent/start.ts';
 import { addTask, json, remind } from '../modules/assistant/start.ts';
 import { trigger } from '../support/arbol.ts';
-import { WEBHOOK_SECRET } from '../support/every-module.ts';
+import { unwell, WEBHOOK_SECRET } from '../support/every-module.ts';
 import { call, say } from '../support/fake-anthropic.ts';
 import { job } from '../support/home.ts';
 import { firstAttempt, notify } from '../support/outbox.ts';
+import { filesIn } from './release.ts';
 
 const PAIRED_USER = 77;
 const MEMORIES = ['tea', 'boat', 'dog', 'bike', 'garden'];
@@ -32,6 +33,7 @@ async function ok(answering) {
 /** Uses each part of Pulse that stores something. Gives what a user would have noted down meanwhile. */
 export async function useEverything(world) {
   const { pulse, clock } = world;
+  await passFirstMinute(world);
   const { path } = await ok(pulse.post('/api/sessions'));
   const [cookie] = (await pulse.get(path, { token: null })).headers['set-cookie'];
 
@@ -45,6 +47,15 @@ export async function useEverything(world) {
     ...(await useOutbox(world)),
   };
   return { ...known, at: new Date(clock.now()).toISOString() };
+}
+
+/** It brings the first pass over old records and the first snapshot, and outlasts the bot's poll. */
+async function passFirstMinute({ pulse, clock, home, bot }) {
+  await clock.advance(60_000);
+  await expect
+    .poll(() => home.has('state/snapshots') && filesIn(home.path('state/snapshots')))
+    .toEqual([expect.stringMatching(/^[^.]+\.db$/)]);
+  await expect.poll(() => clock.advance(100).then(() => bot.isPolled() && unwell(pulse))).toEqual({});
 }
 
 async function useAgent({ pulse, model }) {
