@@ -60,6 +60,7 @@ export class CronExpression {
     };
     try {
       this.fields = spellOutHours(written.length === 5 ? ['0', ...written] : written);
+      requireTimesOfDay(this.fields);
       this.cron = new Cron(this.fields.join(' '), this.options);
     } catch (error) {
       throw refuse(`is not valid: ${messageOf(error).replace(/^CronPattern: /, '')}.`);
@@ -140,6 +141,13 @@ function spellOutHours(fields: string[]): string[] {
 
   const hours = indexesSet(new CronPattern(fields.join(' '), undefined, { sloppyRanges: true }).hour);
   return fields.with(2, hours.length === 24 ? '*' : hours.join(','));
+}
+
+/** croner takes a step that starts past the end, such as `60/7`, and would search every minute for centuries. */
+function requireTimesOfDay(fields: string[]): void {
+  const pattern = new CronPattern(fields.join(' '), undefined, { sloppyRanges: true });
+  const empty = (['second', 'minute', 'hour'] as const).find((unit) => !pattern[unit].some(Boolean));
+  if (empty) throw new Error(`it names no ${empty} that exists`);
 }
 
 function indexesSet(flags: number[]): number[] {

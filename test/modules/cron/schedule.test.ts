@@ -69,6 +69,8 @@ describe('expressions', () => {
     ['*/0 * * * *', /stepping: 0/],
     ['0 0 31 2 *', /never comes/],
     ['61 * * * *', /minute: 61/],
+    ['60/7 * * * *', /no minute that exists/],
+    ['60/7 * * * * *', /no second that exists/],
     ['2030-02-30T00:00:00', /not a time that exists/],
     ['@reboot', /@daily/],
   ])('refuses %s with the cause', (expression, cause) => {
