@@ -6,6 +6,8 @@ const MAX_LEVELS = 100;
 const MISTAKES: [RegExp, string][] = [
   [/[“”‘’]/, 'curly quotes. Replace them with straight ones.'],
   [/\u00a0/, 'a non-breaking space. Replace it with an ordinary one.'],
+  [/`/, 'a ``` line that was copied with it. Remove those.'],
+  [/[/#]/, 'a comment, which JSON does not allow. Remove it.'],
 ];
 
 /** `JSON.parse` for text that a person or another program wrote. */
@@ -14,7 +16,7 @@ export function parseJsonText(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new Error(describeMistake(text) ?? messageOf(error));
+    throw new Error(describeMistake(text) ?? withLine(messageOf(error), text));
   }
 }
 
@@ -28,11 +30,26 @@ export function requireShallowJson(text: string): void {
   if (tooDeep !== -1) throw new Error(`It is nested more than ${MAX_LEVELS} levels deep. Flatten it.`);
 }
 
-/** The parser would only quote the character, which looks like the right one. */
+/** The parser would only quote the character, with no line. */
 function describeMistake(text: string): string | undefined {
-  const position = findOutsideStrings(text, (character) => character > '\x7f');
-  const mistake = MISTAKES.find(([pattern]) => pattern.test(text.charAt(position)))?.[1];
-  return mistake && `Line ${text.slice(0, position).split('\n').length} has ${mistake}`;
+  const mistakeIn = (character: string): string | undefined =>
+    MISTAKES.find(([pattern]) => pattern.test(character))?.[1];
+  const position = findOutsideStrings(text, (character) => mistakeIn(character) !== undefined);
+  return position === -1
+    ? undefined
+    : `Line ${lineAt(text, position)} has ${mistakeIn(text.charAt(position))}`;
+}
+
+function withLine(message: string, text: string): string {
+  return message
+    .replace(/at position (\d+).*/, (_, position) => `on line ${lineAt(text, Number(position))}`)
+    .replace(/\s+/g, ' ');
+}
+
+function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let index = 0; index < position; index++) if (text[index] === '\n') line++;
+  return line;
 }
 
 function findOutsideStrings(text: string, isWanted: (character: string) => boolean): number {

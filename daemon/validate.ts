@@ -52,7 +52,9 @@ export function integerBetween(minimum: number, maximum: number): z.ZodMiniNumbe
 export const serviceUrl = z.pipe(
   z.pipe(
     z.string(),
-    z.transform((text) => (text.includes('://') ? text : `https://${text}`).trim().replace(/\/+$/, '')),
+    z.transform((text) =>
+      (text.includes('://') ? text : `https://${text}`).trim().replace(/(?<!\/)\/+$/, ''),
+    ),
   ),
   z
     .string()

@@ -22,6 +22,7 @@ const CURLY_QUOTED = /“([^“”"\n]*)”|‘((?:[^‘’'\n]|’(?=\p{L}))*)�
 
 /** What may be wrong with a line that looks right. */
 const HINTS: [RegExp, string][] = [
+  [/^```/, ', whose ``` marks were copied with it and need to go'],
   [/\t/, ', whose tabs need to be spaces'],
   [/[“‘]/, ', whose curly quotes may need to be straight'],
 ];

@@ -7,7 +7,7 @@ const READ_BY_PULSE = /^(ANTHROPIC|OPENAI|ELEVENLABS|NTFY|TELEGRAM)_/;
 export function shellOnlyVariables(home: string): string[] {
   const { env, paths } = loadConfig(home, { HOME: process.env.HOME });
   const text = readTextFile(paths.config) ?? '';
-  const named = [...text.replace(/^\s*#.*/gm, '').matchAll(/\$\{?([A-Z_][A-Z\d_]*)/g)].map(
+  const named = [...text.replace(/^[ \t]*#.*/gm, '').matchAll(/\$\{?([A-Z_][A-Z\d_]*)/g)].map(
     ([, name]) => name,
   );
 

@@ -75,9 +75,7 @@ export function loadConfig(home: string, realEnv: Environment): Config {
 
   let overlayProblem: string | undefined;
   try {
-    warnings.push(
-      ...applyOverlay(table, paths, (overlay) => expandVariables(overlay, env, (name) => unset.add(name))),
-    );
+    applyOverlay(table, paths, warn, (overlay) => expandVariables(overlay, env, (name) => unset.add(name)));
   } catch (error) {
     overlayProblem = messageOf(error);
   }
@@ -113,7 +111,12 @@ function readEnvText(path: string, warn: (warning: string) => void): string {
 }
 
 /** The overlay holds jobs only. One with the name of an existing job replaces it in place; others are appended. */
-function applyOverlay(table: Table, paths: Paths, expand: (overlay: Table) => Table): string[] {
+function applyOverlay(
+  table: Table,
+  paths: Paths,
+  warn: (warning: string) => void,
+  expand: (overlay: Table) => Table,
+): void {
   const jobsOf = (source: Table): unknown[] =>
     Object.entries(source).flatMap(([key, value]) => (key.toLowerCase() === 'job' ? value : []));
   const nameOf = (job: unknown): unknown => (isTable(job) ? valueAt(job, 'name') : undefined);
@@ -123,7 +126,7 @@ function applyOverlay(table: Table, paths: Paths, expand: (overlay: Table) => Ta
   table.job = jobs;
 
   for (const path of overlayPaths(paths)) {
-    const overlay = readTomlFile(path);
+    const overlay = readTomlFile(path, warn);
     if (!overlay) continue;
 
     const replaceable = jobs.map(nameOf);
@@ -136,11 +139,8 @@ function applyOverlay(table: Table, paths: Paths, expand: (overlay: Table) => Ta
         replaceable[position] = undefined;
       }
     }
-    return Object.keys(overlay.table)
-      .filter((key) => key.toLowerCase() !== 'job')
-      .map(
-        (key) => `${basename(path)}: "${key}" was ignored. Only [[job]] is read here; move it to PULSE.toml.`,
-      );
+    for (const key of Object.keys(overlay.table).filter((written) => written.toLowerCase() !== 'job'))
+      warn(`${basename(path)}: "${key}" was ignored. Only [[job]] is read here; move it to PULSE.toml.`);
+    return;
   }
-  return [];
 }

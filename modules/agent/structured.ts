@@ -4,7 +4,7 @@ const MAX_CORRECTIONS = 2;
 
 /** The JSON in an answer, which a model may have put in a code block. Undefined if there is none. */
 export function findJson(text: string): unknown {
-  const fenced = /```(?:json)?\n([\s\S]*?)\n```/.exec(text)?.[1];
+  const fenced = /```(?:json)?\n([\s\S]*?)(?:\n```|$)/.exec(text)?.[1];
   for (const candidate of [text, fenced, text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1)]) {
     try {
       return JSON.parse(candidate ?? '');

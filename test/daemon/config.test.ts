@@ -161,9 +161,14 @@ describe('the overlay', () => {
 describe('files as people save them', () => {
   it('warns of another code page instead of misreading it in silence', async () => {
     const cyrillic = Buffer.from('\n# \xcf\xf0\xe8\xe2\xe5\xf2', 'latin1');
-    const pulse = await startPulse({ config: cyrillic, files: { '.env': cyrillic, 'USER/A.md': cyrillic } });
+    const pulse = await startPulse({
+      config: cyrillic,
+      files: { '.env': cyrillic, 'USER/CONFIG/PULSE.user.toml': cyrillic, 'USER/A.md': cyrillic },
+    });
 
-    expect(await warnings(pulse)).toMatch(/^.env: Line 2 .*\nPULSE.toml: Line 2 .*UTF-8/);
+    expect(await warnings(pulse)).toMatch(
+      /^.env: Line 2 .*\nPULSE.toml: Line 2 .*UTF-8.*\nPULSE.user.toml: Line 2/,
+    );
     expect((await pulse.read('/api/user/files/A.md')).warnings).toEqual([expect.stringContaining('UTF-8')]);
   });
 

@@ -248,3 +248,21 @@ describe('a file as editors save it', () => {
     }
   });
 });
+
+it('names what else is wrong with a copied or hand-edited Arbol file', async () => {
+  const pulse = await startPulse({
+    files: { 'USER/ACTIONS/A_MINE/action.ts': 'export default { execute() {} };' },
+  });
+  for (const [manifest, cause] of [
+    ['```json\n{}\n```', /Line 1 has a ```/],
+    ['{\n// Mine\n"description": "a // b"}', /Line 2 has a comment/],
+    ['{\n"description": "a",\n}', /on line 3/],
+    ['{"input": {"url": "String"}}', /input in action.json.*String/],
+  ]) {
+    pulse.home.write('USER/ACTIONS/A_MINE/action.json', manifest);
+    expect((await pulse.post('/api/arbol/actions/A_MINE', {})).text).toMatch(cause);
+  }
+
+  pulse.home.write('USER/PIPELINES/P_MINE.yaml', '```yaml\nactions: [A_MINE]\n```');
+  expect((await pulse.post('/api/arbol/pipelines/P_MINE', {})).text).toMatch(/line 1, whose ``` marks/);
+});

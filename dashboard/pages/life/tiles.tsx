@@ -63,7 +63,7 @@ export function Tiles({
           <p class="preview">
             {file.preview
               .replace(/^(TBD ?)+$/, '')
-              .replace(/\*\*|\]\([^)]*\)|\[|^[->] | [-|](?= )|\| ?|-{3,}/g, '') || 'Nothing here yet.'}
+              .replace(/\*\*|\]\([^)]{0,2000}\)|\[|^[->] | [-|](?= )|\| ?|-{3,}/g, '') || 'Nothing here yet.'}
           </p>
           <Facts file={file} />
         </li>

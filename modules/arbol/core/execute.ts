@@ -40,8 +40,7 @@ export function executorOf(manifest: Manifest, action: unknown): Executor {
 }
 
 function checkerOf(declared: Fields, side: string): (value: unknown) => Fields {
-  const isSchema = typeof declared.type === 'string' || '$schema' in declared;
-  const schema: ZodType = fromJSONSchema(isSchema ? declared : schemaOfFields(declared));
+  const schema = schemaOf(declared, side);
 
   return (given) => {
     const json = JSON.stringify(given) ?? 'null';
@@ -54,6 +53,17 @@ function checkerOf(declared: Fields, side: string): (value: unknown) => Fields {
     const problems = issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('; ');
     throw failure('final', `The ${side} does not match action.json. ${problems}.`);
   };
+}
+
+function schemaOf(declared: Fields, side: string): ZodType {
+  const isSchema = typeof declared.type === 'string' || '$schema' in declared;
+  try {
+    return fromJSONSchema(isSchema ? declared : schemaOfFields(declared));
+  } catch (error) {
+    throw new Error(
+      `The ${side} in action.json is not a valid schema. Correct it. ${toFailure(error).error}`,
+    );
+  }
 }
 
 /** The short form, which maps each field to `{type, required}`. */
