@@ -47,6 +47,18 @@ describeWithPackage('the email check', { debianPackage: 'dovecot-imapd', program
     expect(JSON.stringify((await pulse.read('/api/spend')).by_source)).toContain('check:email');
   });
 
+  it('judges 50 mails in a run, and leaves the rest for the next', async () => {
+    const { client, model, pulse, asked } = await start();
+    await pulse.runJob('mail');
+    for (let id = 0; id < 51; id++) await client.append('INBOX', mail(id, `Mail ${id}`));
+    model.fallback = [say('[]')];
+
+    await pulse.runJob('mail');
+    await pulse.runJob('mail');
+
+    expect(asked().map((subjects) => subjects.length)).toEqual([50, 1]);
+  });
+
   it('tells old mail from new after the mailbox is renumbered, and keeps mail that was not judged', async () => {
     const { client, model, pulse, asked } = await start((config) => `${config}mailbox = "Work"`);
     await client.mailboxCreate('Work');

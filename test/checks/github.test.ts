@@ -44,6 +44,20 @@ it('is quiet on its first run, asks with the ETag, and then reports what is new'
   expect(github.statuses).toEqual([200, 304, 200]);
 });
 
+it('reads 20 pages, lists 20 pull requests and counts the others', async () => {
+  const { github, run } = await watch();
+  await run();
+  github.count += 2100;
+
+  const { lines } = await run();
+
+  expect([lines.length, lines.at(-1), github.statuses.length]).toEqual([
+    21,
+    expect.stringContaining('1980'),
+    21,
+  ]);
+});
+
 it('follows pages, and loses nothing when one fails', async () => {
   const { github, run } = await watch();
   await run();

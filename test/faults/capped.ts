@@ -9,8 +9,9 @@ export function cappedHome(options = {}) {
   return makeHome({ ...options, env: { NODE_OPTIONS: '--max-old-space-size=96' } });
 }
 
-export async function runCapped(options) {
+export async function runCapped(options, prepare) {
   const home = cappedHome(options);
+  prepare?.(home);
   return { ...(await runDaemon(home)), home };
 }
 

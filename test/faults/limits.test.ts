@@ -5,6 +5,8 @@ import { resultsOf } from '../modules/agent/start.ts';
 import { action, flowIndex, linesOf, pipeline, runAction, trigger } from '../support/arbol.ts';
 import { pulse, pulseJson } from '../support/command.ts';
 import { call, fakeAnthropic, gate, say } from '../support/fake-anthropic.ts';
+import { fakeBotApi, OWNER } from '../support/fake-bot-api.ts';
+import { fakeProgram } from '../support/fake-program.ts';
 import { job, markdown } from '../support/home.ts';
 import { serve } from '../support/server.ts';
 import { cappedHome, expectUnharmed, MIB, refusal, runCapped } from './capped.ts';
@@ -13,9 +15,22 @@ const DAY_MS = 86_400_000;
 const text = (length) => 'x'.repeat(length);
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
+const waitingTask = (n) =>
+  JSON.stringify({
+    id: `task-${n}`,
+    schedule: { type: 'once', at: '2999-01-01T09:00' },
+    action: { type: 'notify', message: 'Rest' },
+  });
+
 describe('input past a limit, with a small heap', () => {
   it('is refused in a request', async () => {
-    const daemon = await runCapped({ config: '[voice]\ndefault_voice_enabled = false\n' });
+    const daemon = await runCapped(
+      {
+        config: `${job('slow', { command: 'sleep 600' })}[[webhook]]\nname = "push"\njob = "slow"\nverify = "secret"\nsecret = "${text(16)}"\n`,
+        files: { 'state/da/scheduled-tasks.jsonl': times(500, waitingTask).join('\n') },
+      },
+      (home) => fakeProgram(home, 'espeak-ng', 'sleep 600'),
+    );
     const { id } = (await daemon.post('/api/notifications', { message: 'Hello', channels: ['log'] })).body;
     const chunked = { headers: { 'transfer-encoding': 'chunked', connection: 'keep-alive' } };
 
@@ -40,10 +55,22 @@ describe('input past a limit, with a small heap', () => {
     ws.send(text(MIB + 1));
     expect((await once(ws, 'close'))[0]).toBe(1009);
 
-    const answers = await Promise.all(times(301, () => daemon.post('/notify', { message: 'Again' })));
-    expect(answers.filter(({ status }) => status !== 200)).toMatchObject([
+    const refusedOf = async (count, send) =>
+      (await Promise.all(times(count, send))).filter(({ status }) => status > 299);
+    expect(await refusedOf(301, () => daemon.post('/notify', { message: 'Again' }))).toMatchObject([
       refusal(429, /300 calls a minute/),
     ]);
+    expect(JSON.stringify((await daemon.notifications())[0])).toContain('queue is full: 50 messages');
+
+    // One delivery runs, and a hundred wait.
+    const deliver = (n) => daemon.post('/webhooks/push', `${n}`, { token: text(16) });
+    await deliver('first');
+    await expect.poll(() => daemon.runs('slow')).toHaveLength(1);
+    expect(await refusedOf(101, deliver)).toMatchObject([refusal(429, /100 deliveries already wait/)]);
+
+    expect(await daemon.post('/assistant/reminders', { text: 'in 2 hours rest' })).toMatchObject(
+      refusal(429, /500 active tasks/),
+    );
     await expectUnharmed(daemon);
   });
 
@@ -143,9 +170,9 @@ describe('input past a limit, with a small heap', () => {
   });
 
   it('is refused or cut on its way to the model', async () => {
-    const model = await fakeAnthropic();
+    const [model, bot] = await Promise.all([fakeAnthropic(), fakeBotApi()]);
     const daemon = await runCapped({
-      config: `${model.config}mode = "bypassPermissions"\nsandbox = "off"\n`,
+      config: `${model.config}mode = "bypassPermissions"\nsandbox = "off"\n${bot.config}allowed_users = [${OWNER}]\n`,
       files: {
         'workspace/AGENTS.md': `${text(20_000)} unread`,
         'workspace/big.png': Buffer.concat([
@@ -169,6 +196,27 @@ describe('input past a limit, with a small heap', () => {
     expect(output.content).toMatch(/left out/);
     expect(command).toMatchObject({ is_error: true, content: expect.stringContaining('50000') });
     expect(JSON.stringify(model.requests[0].system)).toMatch(/x\\n\[Read \S+AGENTS.md for the rest/);
+
+    const errorsOf = async (count, name, input) =>
+      (await results(...times(count, () => call(name, input)))).flatMap(({ is_error, content }) =>
+        is_error ? content : [],
+      );
+    expect(await errorsOf(21, 'Agent', { prompt: 'Help', description: 'Help' })).toEqual([
+      expect.stringContaining('may start 20 subagents'),
+    ]);
+    expect(await errorsOf(11, 'Bash', { command: 'sleep 600', run_in_background: true })).toEqual([
+      expect.stringContaining('10 background tasks'),
+    ]);
+
+    // Neither file says its size beforehand.
+    bot.files = { notes: Buffer.from(text(256 * 1024 + 1)), film: Buffer.alloc(10 * MIB + 1) };
+    for (const [file_id, cause] of [
+      ['notes', /256 KiB/],
+      ['film', /10 MiB/],
+    ]) {
+      bot.say(undefined, { document: { file_id, file_name: 'a.txt' } });
+      await expect.poll(() => bot.messages.at(-1)?.shown).toMatch(cause);
+    }
 
     const held = gate();
     model.script.push({ content: [say('At last.')], until: held });

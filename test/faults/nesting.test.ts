@@ -211,7 +211,7 @@ describe('deep nesting, with a small heap', () => {
     await expectUnharmed(daemon);
   });
 
-  it('is named by the commands that read a job, an overlay or a list of feeds', async () => {
+  it('is named by the commands that read a job, an overlay, answers or a list of feeds', async () => {
     const home = cappedHome({
       config: `port = 0\n${job('deep', { command: nested('echo $(', ')', 20_000) })}`,
       files: {
@@ -219,13 +219,16 @@ describe('deep nesting, with a small heap', () => {
         'feeds.opml': `<opml version="2.0"><body>${nested('<outline text="a">', '</outline>', 100_000)}</body></opml>`,
       },
     });
-    const [diagnosis, imported] = await Promise.all([
+    home.write('answers.yaml', aliasBomb(10, 9));
+    const [answered, diagnosis, imported] = await Promise.all([
+      pulse(home, 'assistant', 'interview', '--answers', home.path('answers.yaml')),
       pulseJson(home, 'doctor'),
       pulse(home, 'arbol', 'new', 'flow', 'news', '--opml', home.path('feeds.opml')),
     ]);
 
     expect(JSON.stringify(diagnosis)).toMatch(/PULSE.user.toml line 1: it is nested/);
     expect(JSON.stringify(diagnosis)).toMatch(/job \\"deep\\" .{0,100}nest/);
+    expect(answered).toMatchObject({ code: 1, stderr: expect.stringMatching(/answers.yaml.*aliases/) });
     expect(imported).toMatchObject({ code: 1, stderr: expect.stringMatching(/feeds.opml.*nested/) });
   });
 });

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { readIcs } from '../../checks/calendar/ics.ts';
 import { CommandError } from '../../cli/client.ts';
 import { parseDuration } from '../../cli/commands/duration.ts';
@@ -265,6 +265,8 @@ describe('a calendar', () => {
   });
 
   it('shows a sound event beside any broken one', () => {
+    // The library writes a line for each date that it cannot read.
+    vi.spyOn(console, 'warn').mockImplementation(() => {});
     const pieces = [
       '\nDTSTART',
       '\nRRULE:',
