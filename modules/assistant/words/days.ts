@@ -7,7 +7,7 @@ export const MONTH =
   '(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)';
 
 const ORDINAL = '(\\d{1,2})(?:st|nd|rd|th)';
-const NO_SUCH_DATE = 'is not a date that exists.';
+export const NO_SUCH_DATE = 'is not a date that exists.';
 
 /**
  * chrono-node ignores a zone's name and leans on the system's. So it is asked only about dates and lengths of

@@ -1,4 +1,4 @@
-import { MONTH } from './days.ts';
+import { MONTH, NO_SUCH_DATE } from './days.ts';
 import { NUMBER } from './numbers.ts';
 import { DAY_PART, dayPartIn, type Reading, refuse, type Sentence, WEEKDAY, weekdayOf } from './phrase.ts';
 
@@ -50,6 +50,7 @@ export function takeRepeats(sentence: Sentence): void {
     `(?:${EVERY} month|monthly) on the (?:${DATE}|last day)|(?:on )?the (?:${DATE}|last day) of ${EVERY} month|${EVERY} (?:${DATE}(?: day)?|last day) of (?:the|${EVERY}) month`,
     (dates) => {
       const date = dates.find(Boolean);
+      if (Number(date) === 0) return NO_SUCH_DATE;
       if (Number(date) > 28)
         return 'does not come in every month. Give a day up to the 28th, or "the last day".';
       return repeat(`${date ?? 'L'} * *`);
@@ -57,8 +58,12 @@ export function takeRepeats(sentence: Sentence): void {
   );
   sentence.take(
     `(?:${EVERY} year on|yearly on|${EVERY}) (?:(${MONTH}) ${DATE}|(?:the )?${DATE} (?:of )?(${MONTH}))`,
-    ([month, date, otherDate, otherMonth]) =>
-      repeat(`${date ?? otherDate} ${(month ?? otherMonth)?.slice(0, 3)} *`),
+    ([month, date, otherDate, otherMonth]) => {
+      const day = `${date ?? otherDate} ${(month ?? otherMonth)?.slice(0, 3)}`;
+      // In a leap year, so that the 29th of February exists.
+      const exists = new Date(`${day} 2024 UTC`).getUTCDate() === Number(date ?? otherDate);
+      return exists ? repeat(`${day} *`) : NO_SUCH_DATE;
+    },
   );
   sentence.take(
     `(?:${EVERY} week on|weekly on|${EVERY}) (${WEEK_PARTS})(?: (${DAY_PART}))?`,
