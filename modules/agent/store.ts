@@ -5,6 +5,7 @@ import type { Mode } from './config.ts';
 
 const KEPT_MS = 365 * DAY_MS;
 const JOB_CONVERSATIONS_KEPT_MS = 30 * DAY_MS;
+const MOST_SIGHTINGS = 20_000;
 
 export interface Conversation {
   seq: number;
@@ -130,5 +131,14 @@ export class ConversationStore {
       'DELETE FROM background_tasks WHERE is_reported AND started_at < ?',
     ])
       this.db.run(sql, nowMs - KEPT_MS);
+
+    // These have no dates. Forgetting them only makes the agent read a file again, or treat an address as new.
+    for (const table of ['known_urls', 'file_reads']) {
+      this.db.run(
+        `DELETE FROM ${table} WHERE conversation_id IN
+           (SELECT conversation_id FROM ${table} GROUP BY conversation_id HAVING count(*) > ?)`,
+        MOST_SIGHTINGS,
+      );
+    }
   }
 }

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { DAY_MS } from '../../daemon/clock.ts';
+import { startAssistant } from '../modules/assistant/start.ts';
 import { numberFromEnvironment } from './flags.ts';
 import { startLife } from './soak/life.ts';
 import { measureHoldings, measureMemory } from './soak/measure.ts';
@@ -80,4 +81,21 @@ it(`levels off in memory, handles, logs and the database over ${DAYS} days`, {
 
   const { reasons, subsystems } = await pulse.health();
   expect.soft([reasons, Object.values(subsystems).filter(({ restarts }) => restarts > 0)]).toEqual([[], []]);
+});
+
+it('forgets the addresses and files that a conversation has seen once they pass 20,000', async () => {
+  const { pulse, inside } = await startAssistant();
+  for (const count of [20_000, 20_001]) {
+    const { id } = (await pulse.post('/api/agent/conversations', {})).body;
+    const numbers = JSON.stringify([...Array(count).keys()]);
+    inside.db.run('INSERT INTO known_urls SELECT ?, value FROM json_each(?)', id, numbers);
+    inside.db.run("INSERT INTO file_reads SELECT ?, value, '' FROM json_each(?)", id, numbers);
+  }
+
+  await pulse.clock.skip(DAY_MS);
+
+  for (const table of ['known_urls', 'file_reads'])
+    expect(inside.db.all(`SELECT count(*) AS count FROM ${table} GROUP BY conversation_id`)).toEqual([
+      { count: 20_000 },
+    ]);
 });
