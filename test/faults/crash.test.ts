@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { apiClient } from '../support/api.ts';
 import { runDaemon, spawnPulse } from '../support/command.ts';
 import { fakeAnthropic } from '../support/fake-anthropic.ts';
@@ -20,13 +20,19 @@ const SEED = numberFromEnvironment('PULSE_CRASH_SEED', 20260601, 1);
 /** The longest wait between two requests of one load. */
 const PAUSE_MS = 50;
 
-const until = (condition, message) => expect.poll(condition, { interval: 1, message }).toBe(true);
+const until = (condition, message) =>
+  expect.poll(condition, { interval: 1, timeout: 60_000, message }).toBe(true);
 
 it(`loses, repeats and tears nothing in ${KILLS} kills (PULSE_CRASH_SEED=${SEED})`, {
   timeout: 120_000 + KILLS * 10_000,
 }, async () => {
   const [ntfy, model] = [await fakeNtfy(), await fakeAnthropic()];
   const home = makeHome();
+  onTestFinished(({ task }) => {
+    if (task.result.state === 'fail')
+      console.error('The end of the log:', home.read('logs/pulse.log').slice(-4000));
+  });
+
   // A load has its `config`, an `act` that makes one request, a `progress` that counts the daemon's work on
   // it, and a `verify` for the end, which returns its counts. A kill comes after up to `burst` pieces of that work.
   const loads = {

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { action, flowIndex, pipeline, rss } from '../../support/arbol.ts';
+import { flowIndex, pipeline, rss } from '../../support/arbol.ts';
 import { serve } from '../../support/server.ts';
 import { eventually, isAcknowledged, linesIn, missingFrom, repeatsIn } from './evidence.ts';
 
@@ -19,10 +19,15 @@ export async function flowLoad(home) {
     posts.push({ title: JSON.parse(body).title, key: headers['idempotency-key'] });
     response.end();
   });
-  const step = `(await import('node:fs')).appendFileSync(${JSON.stringify(home.path('steps'))}, input.title + '\\n');
-    return { title: input.title };`;
+  // Not TypeScript, which every life would spend most of its time compiling.
+  const step = `import { appendFileSync } from 'node:fs';
+    export default { async execute({ title }) {
+      appendFileSync(${JSON.stringify(home.path('steps'))}, title + '\\n');
+      return { title };
+    } };`;
   const files = {
-    ...action('A_STEP', step),
+    'USER/ACTIONS/A_STEP/action.json': JSON.stringify({ name: 'A_STEP' }),
+    'USER/ACTIONS/A_STEP/action.mjs': step,
     ...pipeline('P_MAIN', 'A_STEP'),
     ...flowIndex(
       { source: { type: 'rss', url: feed }, schedule: { cron: '* * * * * *' }, firstRunItems: FEED_LENGTH },
@@ -48,6 +53,10 @@ export async function flowLoad(home) {
       const title = `payload-${made++}`;
       if (isAcknowledged(await pulse.post('/webhooks/in', { title }, { token: SECRET })))
         acknowledged.push(title);
+    },
+
+    afterKill() {
+      expect(inFile(), 'The lines of the file').toEqual(published.slice(0, inFile().length));
     },
 
     async verify(_, kills) {
