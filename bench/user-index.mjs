@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { env, median, newHome, percentile, startBare, startPulse, timed } from './harness.mjs';
+import { env, median, newHome, percentile, startBare, startPulse, timed, until } from './harness.mjs';
 import { writeUserTree } from './user-tree.mjs';
 
 const ROUNDS = 5;
@@ -94,6 +94,8 @@ async function search(pulse, word) {
 
 /** Each query follows an edit, so that none is answered from what was kept of the last. */
 async function* timeUse({ home, paths, words }, { withQueries }) {
+  const indexFile = join(home, 'state/user-index.json');
+  rmSync(indexFile, { force: true });
   const [bare, pulse] = [await startBare(), await startPulse(home)];
   await search(pulse, words[1]);
   const socket = await pulse.socket('user.file.updated');
@@ -128,8 +130,9 @@ async function* timeUse({ home, paths, words }, { withQueries }) {
       unit: 'ms',
       value: percentile(times.search, 90),
     };
+    await until(() => existsSync(indexFile));
     yield {
-      name: '  peak memory',
+      name: '  peak memory, user-index.json written',
       unit: 'MB',
       value: pulse.peakMemoryMb(),
       baseline: bare.memoryMb(),

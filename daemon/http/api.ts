@@ -74,7 +74,13 @@ export class Reply {
 
   static text(contentType: string, text: string): Reply {
     return new Reply((response) =>
-      response.writeHead(200, { ...JSON_HEADERS, 'content-type': contentType }).end(text),
+      response
+        .writeHead(200, {
+          ...JSON_HEADERS,
+          'content-type': contentType,
+          'content-length': Buffer.byteLength(text),
+        })
+        .end(text),
     );
   }
 

@@ -12,10 +12,12 @@ import { createHostApi, findPage } from './host-routes.ts';
 import { unavailable } from './refusal.ts';
 import type { ServerParts } from './server.ts';
 
+type Address = Pick<URL, 'href' | 'pathname'>;
+
 interface Exchange {
   request: IncomingMessage;
   response: ServerResponse;
-  url: URL;
+  url: Address;
 }
 
 /** Resolves to false to leave the request to the next route that fits. */
@@ -141,7 +143,10 @@ export class Router {
   }
 }
 
-function readUrl({ url = '' }: IncomingMessage): URL {
+function readUrl({ url = '' }: IncomingMessage): Address {
+  // Parsing would change nothing in such a path, and takes a tenth of a hook's time.
+  if (/^\/[\w/-]*$/.test(url)) return { href: `http://pulse${url}`, pathname: url };
+
   try {
     return new URL(url.startsWith('/') ? `http://pulse${url}` : url);
   } catch {

@@ -7,7 +7,7 @@ import type { Category, LifeOverview, Place, Shelf, Tile } from './views.ts';
 const SCHEMA_ORDER = ['identity', 'voice', 'mind', 'taste', 'shape', 'ops'];
 const TILES_PER_CATEGORY = 8;
 const OVERDUE_LISTED = 8;
-const PAGE_SIZE = 500;
+const PAGE_SIZE = 50;
 
 /** With more changed files than this, reading the index again is quicker. */
 const MOST_PATCHES = 50;

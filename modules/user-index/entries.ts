@@ -11,7 +11,8 @@ import { folderOf } from './tree.ts';
 /** The original's value for a date that cannot be read. */
 const UNKNOWN_STALENESS_DAYS = 99_999;
 
-const PAGE_SIZE = 250;
+/** Small, so that a page is garbage before the collector comes. At 250, a pass over a large tree took 30 MB more. */
+export const PAGE_SIZE = 50;
 
 /** A file as the API shows it: the original's shape, with `generated`, `problem` and `warnings` added. */
 export interface Entry extends Omit<Document, 'own_publish' | 'updated' | 'public_outline'> {

@@ -1,15 +1,13 @@
 import { isoTime } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { FileFilter, IndexCache } from './cache.ts';
-import type { Entries, Entry, Totals } from './entries.ts';
+import { type Entries, type Entry, PAGE_SIZE, type Totals } from './entries.ts';
 import type { Document } from './parse/document.ts';
 import { PUBLISH_LEVELS } from './parse/fields.ts';
 import { toFeedEntry } from './publish.ts';
 
 const CATEGORIES = ['identity', 'voice', 'mind', 'taste', 'shape', 'ops', 'domain', 'unknown'];
 const KINDS = ['collection', 'narrative', 'reference', 'index', 'metric', 'unknown'];
-
-const STALE_PAGE_SIZE = 250;
 
 type Groups = Totals['groups'];
 type JsonParts = AsyncGenerator<string>;
@@ -87,8 +85,8 @@ export class OriginalIndex {
     const { entries } = this;
     yield* jsonArray(
       (async function* () {
-        for (let start = 0; start < overdue.length; start += STALE_PAGE_SIZE) {
-          yield overdue.slice(start, start + STALE_PAGE_SIZE).map(({ path }) => entries.get(path));
+        for (let start = 0; start < overdue.length; start += PAGE_SIZE) {
+          yield overdue.slice(start, start + PAGE_SIZE).map(({ path }) => entries.get(path));
         }
       })(),
     );
