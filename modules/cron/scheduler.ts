@@ -75,8 +75,9 @@ export class Scheduler {
   /** Runs a job outside its schedule, even if it is paused, tripped or disabled. */
   runNow(name: string, trigger: Trigger, input?: string): ActiveRun {
     const { context, store, list, active } = this.parts;
-    const { runnable, problem } = list.find(name);
-    if (!runnable) throw new PulseError('job_invalid', `The job "${name}" cannot run. ${problem}`);
+    const { runnable, problem, replacement } = list.find(name);
+    if (!runnable)
+      throw new PulseError('job_invalid', `The job "${name}" cannot run. ${problem ?? replacement}`);
 
     const id = active.of(name) ? undefined : store.claim(name, trigger, null, context.clock.now());
     if (id === undefined) {

@@ -12,6 +12,17 @@ async function pidIn(pulse, file) {
   return Number(pulse.home.read(file));
 }
 
+it('says what has replaced a job that is run by hand', async () => {
+  const pulse = await startPulse({
+    config: job('assistant-diary', { command: 'bun run Assistant/checks/diary.ts' }),
+  });
+
+  expect((await pulse.post('/api/jobs/assistant-diary/run')).body.error).toEqual({
+    code: 'job_invalid',
+    message: expect.stringContaining('the built-in assistant replaces it'),
+  });
+});
+
 describe('script jobs', () => {
   it('run in bash, in the home, with the pulse command at hand', async () => {
     const pulse = await startWithJob({
