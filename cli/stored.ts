@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../daemon/config/load.ts';
 import { Store } from '../daemon/store.ts';
+import { configuredJobs } from '../modules/cron/configured-jobs.ts';
 import { JobList } from '../modules/cron/job-list.ts';
 import { newState, stateForConfig } from '../modules/cron/job-state.ts';
 import { describeJob, type JobOverview } from '../modules/cron/overview.ts';
 import { CronStore } from '../modules/cron/store.ts';
-import { configuredJobs } from './commands/config.ts';
 
 /** Reads the database without the daemon. A home that has never run gives `undefined`. */
 export function readDatabase<Result>(path: string, read: (db: Store) => Result): Result | undefined {

@@ -83,7 +83,7 @@ async function candidatesAfter(words: string[], typed: string): Promise<string[]
 
   const [operand] = command.registeredArguments;
   if (!operand || command.parent?.name() !== 'jobs') return operand?.argChoices ?? [];
-  const { configuredJobs } = await import('./config.ts');
+  const { configuredJobs } = await import('../../modules/cron/configured-jobs.ts');
   return configuredJobs(loadConfig(resolveHome(home, process.env), process.env)).map(({ name }) => name);
 }
 

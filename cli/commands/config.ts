@@ -1,15 +1,11 @@
 import { existsSync } from 'node:fs';
-import { isTable, valueAt } from '../../daemon/config/conform.ts';
-import { type Config, loadConfig, pickSections } from '../../daemon/config/load.ts';
-import { collectWarnings, isEnabled, readSections } from '../../daemon/config/sections.ts';
+import { loadConfig } from '../../daemon/config/load.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { homePaths } from '../../daemon/home.ts';
-import { userModuleEntries } from '../../daemon/modules/user-modules.ts';
 import { plural } from '../../daemon/text.ts';
-import { type Job, readJobs } from '../../modules/cron/config.ts';
+import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
 import { type JobStatus, statusOf } from '../../modules/cron/job-state.ts';
-import { markReplaced } from '../../modules/cron/replaced.ts';
-import { builtInModules } from '../../modules/index.ts';
+import { reviewConfig } from '../config-review.ts';
 import type { Invocation } from '../invocation.ts';
 import { cell, paint, paintStatus, plain, printTable, report } from '../terminal.ts';
 
@@ -44,35 +40,13 @@ export async function validate({ home, json }: Invocation): Promise<void> {
   });
 }
 
-export function configuredJobs(config: Config): Job[] {
-  const { job } = pickSections(config.table, ['job']);
-  const tables: unknown[] = Array.isArray(job) ? job : [];
-  // One of the user's own modules may add any type, and only running it would tell.
-  const otherTypes =
-    userModuleEntries(config).size > 0
-      ? tables.map((table) =>
-          String((isTable(table) && valueAt(table, 'type')) || 'script')
-            .trim()
-            .toLowerCase(),
-        )
-      : [];
-  return markReplaced(readJobs(tables, config.timezone, otherTypes), config.paths.home);
-}
-
-/** The user's own modules are looked for, but not loaded: loading would run their code. */
 async function examine(home: string): Promise<Validation> {
   const path = homePaths(home).config;
   if (!existsSync(path))
     throw new PulseError('not_found', `There is no ${path}. Run \`pulse init\`, or give the right --home.`);
 
   const config = loadConfig(home, process.env);
-  const enabled = builtInModules.entries.filter((entry) => isEnabled(entry, config));
-  const readings = await Promise.all(
-    enabled.map(async (entry) => readSections(entry, (await entry.load()).default, config)),
-  );
-  const missingModules = [...userModuleEntries(config)].filter(
-    ([file, entry]) => isEnabled(entry, config) && !existsSync(file),
-  );
+  const { warnings, sectionProblems, missingModules } = await reviewConfig(config);
 
   return {
     jobs: configuredJobs(config).map((job) => ({
@@ -80,12 +54,11 @@ async function examine(home: string): Promise<Validation> {
       status: statusOf(job),
       problem: job.problem ?? null,
     })),
-    warnings: collectWarnings(config, builtInModules, readings),
+    warnings,
     errors: [
-      ...[config.overlayProblem, ...readings.map(({ problem }) => problem)].filter(
-        (problem) => problem !== undefined,
-      ),
-      ...missingModules.map(([file]) => `${file} does not exist. Correct the path of this [[module]].`),
+      ...(config.overlayProblem ? [config.overlayProblem] : []),
+      ...sectionProblems,
+      ...missingModules.map((file) => `${file} does not exist. Correct the path of this [[module]].`),
     ],
   };
 }

@@ -1,9 +1,9 @@
 import { loadConfig } from '../../daemon/config/load.ts';
 import { parseRequest } from '../../daemon/validate.ts';
+import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
 import { type Preview, previewRequest, previewSchedule } from '../../modules/cron/preview.ts';
 import type { Invocation } from '../invocation.ts';
 import { formatTime, paint, report } from '../terminal.ts';
-import { configuredJobs } from './config.ts';
 
 export function preview({
   home,

@@ -9,8 +9,9 @@ import { plural } from '../../daemon/text.ts';
 import { parseRequest } from '../../daemon/validate.ts';
 import { agentSchema } from '../../modules/agent/config.ts';
 import { agentEntry } from '../../modules/agent/entry.ts';
-import { findClaude } from '../../modules/cron/diagnose.ts';
+import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
 import { cronEntry } from '../../modules/cron/entry.ts';
+import { findClaude } from '../../modules/cron/job-types.ts';
 import type { JobOverview } from '../../modules/cron/overview.ts';
 import { previewRequest } from '../../modules/cron/preview.ts';
 import { Schedule } from '../../modules/cron/schedule.ts';
@@ -26,7 +27,6 @@ import { currentJobs } from '../current-jobs.ts';
 import type { Invocation } from '../invocation.ts';
 import { withServicePath } from '../service/find.ts';
 import { cell, formatTime, paint, printTable, report } from '../terminal.ts';
-import { configuredJobs } from './config.ts';
 
 const simulateRequest = z.object({ days: queryInteger(1, 366), from: previewRequest.shape.from });
 
@@ -77,7 +77,7 @@ export async function simulate({
     }
 
     const { settings, schedule } = runnable;
-    const isUncapped = settings.type === 'claude' && findClaude(settings, config) !== undefined;
+    const isUncapped = settings.type === 'claude' && findClaude(settings, config.env) !== undefined;
     const attemptUsd = settings.type === 'script' || isUncapped ? 0 : (settings.budget_usd ?? caps.turnUsd);
     jobs.push({
       name,

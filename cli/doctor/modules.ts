@@ -1,20 +1,15 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../../daemon/config/load.ts';
-import { collectWarnings, isEnabled, readSections } from '../../daemon/config/sections.ts';
+import { readSections } from '../../daemon/config/sections.ts';
 import type { Diagnosis, ModuleEntry } from '../../daemon/modules/contract.ts';
-import { userModuleEntries } from '../../daemon/modules/user-modules.ts';
-import { builtInModules } from '../../modules/index.ts';
 import type { Check } from '../commands/doctor.ts';
+import { enabledEntries, reviewConfig } from '../config-review.ts';
 import { diagnoseAgent, diagnoseNotify } from './outside-services.ts';
 
 /** Checks that look beyond one module's settings. They are made beside its own `diagnose`. */
 const DIAGNOSED_HERE: Record<string, typeof diagnoseAgent> = { agent: diagnoseAgent, notify: diagnoseNotify };
 
-function enabledEntries(config: Config): ModuleEntry[] {
-  return builtInModules.entries.filter((entry) => isEnabled(entry, config));
-}
-
-/** The user's own modules are looked for, but not loaded: loading would run their code. */
+/** A mistake in a module's section is reported under that module. */
 export async function checkConfig(config: Config): Promise<Diagnosis[]> {
   const { config: path, user } = config.paths;
   if (!existsSync(path))
@@ -22,9 +17,7 @@ export async function checkConfig(config: Config): Promise<Diagnosis[]> {
       { level: 'error', message: `There is no ${path}.`, fix: 'Run `pulse init`, or give the right --home.' },
     ];
 
-  const readings = await Promise.all(
-    enabledEntries(config).map(async (entry) => readSections(entry, (await entry.load()).default, config)),
-  );
+  const { warnings, missingModules } = await reviewConfig(config);
   const findings: Diagnosis[] = [{ level: 'ok', message: `${path} loads.` }];
   if (config.overlayProblem)
     findings.push({
@@ -39,21 +32,19 @@ export async function checkConfig(config: Config): Promise<Diagnosis[]> {
       fix: 'Run `pulse init`, or correct user_dir.',
     });
 
-  for (const message of collectWarnings(config, builtInModules, readings)) {
+  for (const message of warnings) {
     findings.push(
       message.startsWith('Accepted but not used')
         ? { level: 'note', message, fix: 'Remove them, or leave them: they have no effect.' }
         : { level: 'warn', message, fix: `Correct that in ${path} or .env. Saving applies it.` },
     );
   }
-  for (const [file, entry] of userModuleEntries(config)) {
-    if (isEnabled(entry, config) && !existsSync(file)) {
-      findings.push({
-        level: 'error',
-        message: `${file} does not exist.`,
-        fix: 'Correct the path of this [[module]].',
-      });
-    }
+  for (const file of missingModules) {
+    findings.push({
+      level: 'error',
+      message: `${file} does not exist.`,
+      fix: 'Correct the path of this [[module]].',
+    });
   }
   return findings;
 }
@@ -73,7 +64,7 @@ export function moduleChecks(config: Config, online: boolean): Check[] {
 
     const findings = [
       ...((await DIAGNOSED_HERE[entry.name]?.(config, online)) ?? []),
-      ...((await definition.diagnose?.(value, config, { online })) ?? []),
+      ...((await definition.diagnose?.(value, config)) ?? []),
     ];
     return findings.length > 0 ? findings : [{ level: 'ok', message: 'Its settings are valid.' }];
   };

@@ -9,11 +9,14 @@ import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { requestOutside } from '../../daemon/outside-request.ts';
 import { agentSchema } from '../../modules/agent/config.ts';
 import { agentEntry } from '../../modules/agent/entry.ts';
+import { KEY_VARIABLES } from '../../modules/agent/gateway/failures.ts';
+import { findEndpoint } from '../../modules/agent/gateway/providers.ts';
 import type { JobSettings } from '../../modules/cron/config.ts';
-import { findClaude } from '../../modules/cron/diagnose.ts';
+import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
+import { findClaude } from '../../modules/cron/job-types.ts';
+import { missingNtfySetting, ntfySettings } from '../../modules/notify/channels/ntfy.ts';
 import { notifySchema } from '../../modules/notify/config.ts';
 import { notifyEntry } from '../../modules/notify/entry.ts';
-import { configuredJobs } from '../commands/config.ts';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
 
@@ -29,25 +32,23 @@ export async function diagnoseNotify(config: Config, online: boolean): Promise<D
   const parsed = parseConfig(notifySchema, rawSections(notifyEntry, config));
   if (!parsed.ok) return [];
 
-  const { ntfy } = parsed.value.notifications;
-  const topic = (ntfy.topic ?? config.env.NTFY_TOPIC)?.trim();
-  const token = (ntfy.token ?? config.env.NTFY_TOKEN)?.trim();
-  const fix =
-    'Under [notifications.ntfy], set topic to at most 64 letters, digits, - and _, and do not set enabled = false.';
-  if (!ntfy.enabled || !topic) {
+  const ntfy = ntfySettings(parsed.value, config.env);
+  const { server, topic, token } = ntfy;
+  const fix = missingNtfySetting(ntfy);
+  if (fix && ntfy.enabled && topic)
+    return [{ level: 'error', message: 'The ntfy topic is not a valid one.', fix }];
+  if (fix) {
     const users = jobNames(config, ({ output }) => output.includes('ntfy'));
     return users
       ? [{ level: 'error', message: `ntfy is not set up, and is the output of: ${users}.`, fix }]
       : [];
   }
-  if (!/^[\w-]{1,64}$/.test(topic))
-    return [{ level: 'error', message: 'The ntfy topic is not a valid one.', fix }];
   if (!online) return [{ level: 'ok', message: 'ntfy is set up. --online tries it.' }];
 
   // This asks whether the topic may be read, which sends nothing to the phone.
   const diagnosis = await probe({
     service: 'ntfy',
-    url: `${ntfy.server}/${topic}/auth`,
+    url: `${server}/${topic}/auth`,
     headers: token ? { authorization: `Bearer ${token}` } : {},
     fixes: {
       denied:
@@ -62,35 +63,32 @@ export async function diagnoseAgent(config: Config, online: boolean): Promise<Di
   const parsed = parseConfig(agentSchema, rawSections(agentEntry, config));
   if (!parsed.ok) return [];
 
-  const { provider, api_key, base_url } = parsed.value.agent;
-  const isAnthropic = provider === 'anthropic';
-  const variable = isAnthropic ? 'ANTHROPIC_API_KEY' : 'OPENAI_API_KEY';
-  const key = (api_key ?? config.env[variable])?.trim() ?? '';
-  const keyFix = `Put a valid ${variable} in ${config.paths.envFile}.`;
+  const endpoint = findEndpoint({ ...config, config: parsed.value });
   const ripgrep = await diagnoseRipgrep();
 
-  // A compatible server on this machine may need no key.
-  if (!key && (isAnthropic || !base_url)) {
+  if (typeof endpoint === 'string') {
     const users = jobNames(
       config,
-      (job) => job.type === 'agent' || (job.type === 'claude' && !findClaude(job, config)),
+      (job) => job.type === 'agent' || (job.type === 'claude' && !findClaude(job, config.env)),
     );
-    const message = `There is no API key, so the agent cannot answer${users ? `, and these jobs fail: ${users}` : ''}.`;
-    return [{ level: users ? 'error' : 'note', message, fix: keyFix }, ...ripgrep];
+    const message = `No model is set up, so the agent cannot answer${users ? `, and these jobs fail: ${users}` : ''}.`;
+    return [{ level: users ? 'error' : 'note', message, fix: endpoint }, ...ripgrep];
   }
   if (!online) return [{ level: 'ok', message: 'A model is set up. --online tries it.' }, ...ripgrep];
 
   // Listing the models costs nothing.
-  const request: Pick<Probe, 'url' | 'headers'> = isAnthropic
-    ? {
-        url: `${base_url ?? (config.env.ANTHROPIC_BASE_URL?.replace(/\/+$/, '') || 'https://api.anthropic.com')}/v1/models`,
-        headers: { 'x-api-key': key, 'anthropic-version': '2023-06-01' },
-      }
-    : {
-        url: `${base_url ?? 'https://api.openai.com/v1'}/models`,
-        headers: key ? { authorization: `Bearer ${key}` } : {},
-      };
-  const fixes = { denied: keyFix, absent: 'Check the network, and base_url under [agent].' };
+  const { provider, apiKey, baseUrl } = endpoint;
+  const request: Pick<Probe, 'url' | 'headers'> =
+    provider === 'anthropic'
+      ? {
+          url: `${baseUrl.replace(/\/+$/, '')}/v1/models`,
+          headers: { 'x-api-key': apiKey, 'anthropic-version': '2023-06-01' },
+        }
+      : { url: `${baseUrl}/models`, headers: { authorization: `Bearer ${apiKey}` } };
+  const fixes = {
+    denied: `Put a valid ${KEY_VARIABLES[provider]} in ${config.paths.envFile}.`,
+    absent: 'Check the network, and base_url under [agent].',
+  };
   return [await probe({ service: 'The model API', ...request, fixes }), ...ripgrep];
 }
 

@@ -49,13 +49,9 @@ export interface ModuleDefinition<Settings = unknown, Service = unknown> {
   warnings?(settings: Settings, config: Config): string[];
   /**
    * For `pulse doctor`: checks the settings and the programs that the module needs. It runs in the command,
-   * with the service's PATH in `config.env`. It may call out only when `online`, and never sends or spends.
+   * with the service's PATH in `config.env`. It calls no outside service.
    */
-  diagnose?(
-    settings: Settings,
-    config: Config,
-    options: { online: boolean },
-  ): Diagnosis[] | Promise<Diagnosis[]>;
+  diagnose?(settings: Settings, config: Config): Diagnosis[] | Promise<Diagnosis[]>;
   start(context: ModuleContext<Settings>): Service | Promise<Service>;
 }
 

@@ -1,18 +1,17 @@
 import { existsSync } from 'node:fs';
-import { basename, delimiter, dirname, join } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { findProgram } from '../../daemon/children.ts';
 import type { Config } from '../../daemon/config/load.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { plural, shellQuote } from '../../daemon/text.ts';
 import { readCommandNeeds } from './command-needs.ts';
-import { type CronConfig, type JobSettings, readJobs } from './config.ts';
-import { markReplaced } from './replaced.ts';
+import type { JobSettings } from './config.ts';
+import { configuredJobs } from './configured-jobs.ts';
+import { findClaude, searchPath } from './job-types.ts';
 
-export function diagnoseJobs({ job: tables }: CronConfig, config: Config): Diagnosis[] {
-  const jobs = markReplaced(readJobs(tables, config.timezone), config.paths.home).filter(
-    ({ enabled }) => enabled,
-  );
+export function diagnoseJobs(config: Config): Diagnosis[] {
+  const jobs = configuredJobs(config).filter(({ enabled }) => enabled);
   const findings = jobs.flatMap(({ name, runnable, problem }): Diagnosis[] => {
     if (!runnable) {
       return [
@@ -35,20 +34,8 @@ export function diagnoseJobs({ job: tables }: CronConfig, config: Config): Diagn
   ];
 }
 
-/** The user's own `claude` command, as a job would find it. */
-export function findClaude(job: JobSettings, config: Config): string | undefined {
-  return findProgram(
-    'claude',
-    [searchPath(job, config), join(config.env.HOME ?? '', '.local/bin')].join(delimiter),
-  );
-}
-
-function searchPath(job: JobSettings, { env }: Config): string {
-  return job.env.PATH || env.PATH || '/usr/local/bin:/usr/bin:/bin';
-}
-
 function diagnoseClaude(job: JobSettings, config: Config): Diagnosis {
-  const command = findClaude(job, config);
+  const command = findClaude(job, config.env);
   return command
     ? {
         level: 'note',
@@ -82,7 +69,7 @@ function diagnoseScript(job: JobSettings, config: Config): Diagnosis[] {
   const diagnoseProgram = (program: string): Diagnosis[] => {
     if (!program.includes('/')) {
       // The daemon puts `pulse` on each job's PATH.
-      if (program === 'pulse' || findProgram(program, searchPath(job, config))) return [];
+      if (program === 'pulse' || findProgram(program, searchPath(job, config.env))) return [];
       return error(
         `runs ${program}, which is not on its PATH`,
         `Install ${program}, or give its full path. A service takes its PATH from the shell that runs \`pulse install\`.`,

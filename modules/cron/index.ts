@@ -58,7 +58,7 @@ export default defineModule({
 
   warnings: ({ job }, { timezone }) => readJobs(job, timezone).flatMap(({ warnings }) => warnings),
 
-  diagnose: async (settings, config) => (await import('./diagnose.ts')).diagnoseJobs(settings, config),
+  diagnose: async (_, config) => (await import('./diagnose.ts')).diagnoseJobs(config),
 
   start(context): CronService {
     const types = new Map<string, JobType>();

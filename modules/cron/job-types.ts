@@ -1,10 +1,9 @@
 import { delimiter, join } from 'node:path';
+import { FALLBACK_PATH } from '../../daemon/child-environment.ts';
 import { type ChildResult, findProgram } from '../../daemon/children.ts';
 import type { Environment } from '../../daemon/home.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { JobSettings } from './config.ts';
-
-const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin';
 
 /** With one of these set, the `claude` command bills the API instead of the user's subscription. */
 const API_KEY_VARIABLES = ['ANTHROPIC_API_KEY', 'ANTHROPIC_AUTH_TOKEN'];
@@ -58,7 +57,7 @@ export function claudeJobType(context: ModuleContext, fallback: JobType): JobTyp
   return async (request) => {
     const { job, input, signal } = request;
     const env = withoutApiKeys(jobEnvironment(context, job));
-    const command = findProgram('claude', [env.PATH, join(env.HOME ?? '', '.local/bin')].join(delimiter));
+    const command = findClaude(job, context.env);
     if (!command) return fallback(request);
 
     const emptied = ['--tools', '--setting-sources', '--system-prompt'].flatMap((flag) => [flag, '']);
@@ -75,12 +74,23 @@ export function claudeJobType(context: ModuleContext, fallback: JobType): JobTyp
   };
 }
 
+/** Where a job looks for programs, after the folder that holds `pulse`. */
+export function searchPath(job: JobSettings, env: Environment): string {
+  return job.env.PATH || env.PATH || FALLBACK_PATH;
+}
+
+/** The user's own `claude` command. */
+export function findClaude(job: JobSettings, env: Environment): string | undefined {
+  const ownFolder = join(job.env.HOME ?? env.HOME ?? '', '.local/bin');
+  return findProgram('claude', [searchPath(job, env), ownFolder].join(delimiter));
+}
+
 /** A script may call `claude` too, so it gets the API key only by naming it in its own `env`. */
 function jobEnvironment({ env, paths }: ModuleContext, job: JobSettings): Environment {
   return {
     ...withoutApiKeys(env),
     ...job.env,
-    PATH: `${paths.bin}${delimiter}${job.env.PATH || env.PATH || FALLBACK_PATH}`,
+    PATH: `${paths.bin}${delimiter}${searchPath(job, env)}`,
     PULSE_HOME: paths.home,
     PULSE_JOB: job.name,
   };

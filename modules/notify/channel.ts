@@ -1,4 +1,5 @@
 import { type OutsideResponse, retryAfterMs } from '../../daemon/outside-request.ts';
+import { didYouMean, truncate } from '../../daemon/text.ts';
 import { isWebPage } from '../../daemon/web/is-web-page.ts';
 import type { Limit, SplitText } from './split.ts';
 
@@ -55,6 +56,10 @@ export interface Channel {
   missingSetting?(): string | undefined;
   /** It must have a deadline of its own. Throwing means `retry`. */
   send(part: OutgoingPart, signal: AbortSignal): Promise<SendResult>;
+}
+
+export function noSuchChannel(name: string, known: string[]): string {
+  return `There is no channel "${truncate(name, 64)}".${didYouMean(name, known)} Channels: ${known.join(', ')}.`;
 }
 
 /** A web page in place of a receipt means that the message never reached the service. */

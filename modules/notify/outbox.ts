@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { type Cancel, isRecent, MINUTE_MS } from '../../daemon/clock.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
-import { didYouMean, truncate } from '../../daemon/text.ts';
-import type { Channel, Priority, SendResult } from './channel.ts';
+import { truncate } from '../../daemon/text.ts';
+import { type Channel, noSuchChannel, type Priority, type SendResult } from './channel.ts';
 import type { NotifyConfig } from './config.ts';
 import { DIGEST_SOURCE, FollowUps } from './follow-ups.ts';
 import { ChannelQueue } from './queue.ts';
@@ -137,9 +137,7 @@ export class Outbox {
   unknownChannel(written: string): string | undefined {
     const name = channelName(written);
     if (this.channels.has(name) || this.mayReturn(name)) return undefined;
-
-    const known = [...this.channels.keys()];
-    return `There is no channel "${truncate(name, 64)}".${didYouMean(name, known)} Channels: ${known.join(', ')}.`;
+    return noSuchChannel(name, [...this.channels.keys()]);
   }
 
   /** Starts sending, or tries again at once after a setting has changed. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { pulse, pulseJson, runDaemon, spawnPulse } from '../support/command.ts';
+import { startPulse } from '../support/daemon.ts';
 import { call, fakeAnthropic, gate, say } from '../support/fake-anthropic.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { job, makeHome, PULSE, REAL_FILES } from '../support/home.ts';
@@ -42,6 +43,38 @@ describe('with no daemon', () => {
       warnings: [expect.stringContaining('Did you mean "port"?')],
     });
     expect([code, home.has('state'), home.has('ran')]).toEqual([1, false, false]);
+  });
+
+  it('config validate and doctor warn of a channel that does not exist, and do not fail', async () => {
+    const home = makeHome({
+      config: `port = 0\n[voice]\nenabled = false\n${job('typo', {
+        command: ':',
+        output: ['Log', 'ntyf', 'voice'],
+        ack_within_ms: 1000,
+        escalate_to: 'emial',
+      })}`,
+    });
+    const { code, stdout } = await pulse(home, 'config', 'validate', '--json');
+    const { warnings } = JSON.parse(stdout);
+
+    expect([code, warnings]).toEqual([
+      0,
+      [
+        expect.stringMatching(/^Job "typo": output: .*"ntyf".*Did you mean "ntfy"\?/),
+        expect.stringMatching(/^Job "typo": output: .*"voice".*under \[voice\]/),
+        expect.stringMatching(/^Job "typo": escalate_to: .*Did you mean "email"\?/),
+      ],
+    ]);
+    const { findings } = await pulseJson(home, 'doctor');
+    expect(findings).toContainEqual(expect.objectContaining({ level: 'warn', message: warnings[0] }));
+  });
+
+  it('config validate knows the same channels as a running Pulse', async () => {
+    const daemon = await startPulse({ config: job('it', { command: ':', output: 'pigeon' }) });
+    const { body } = await daemon.post('/api/notifications', { message: 'Hi', channels: ['pigeon'] });
+    const { warnings } = await pulseJson(daemon.home, 'config', 'validate');
+
+    expect(warnings).toEqual([`Job "it": output: ${body.error.message}`]);
   });
 
   it('config validate names the line of a syntax error', async () => {

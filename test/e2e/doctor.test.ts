@@ -66,6 +66,20 @@ describe('doctor', () => {
     expect(home.has('state')).toBe(false);
   });
 
+  it("takes a job's unknown type for one that the user's own module adds", async () => {
+    const config = `port = 0\n[[module]]\npath = "./mine.mjs"\n${job('own', { type: 'mine' })}`;
+    const found = await examine(makeHome({ config, files: { 'mine.mjs': '' } }));
+
+    expect(found('cron')).toEqual(matching(/^ok: 1 enabled job/));
+  });
+
+  it('does not call a model set up that the agent would refuse to ask', async () => {
+    const config = 'port = 0\n[agent]\nprovider = "openai"\napi_key = "a-key-for-the-test"';
+    const found = await examine(makeHome({ config }));
+
+    expect(found('agent')[0]).toMatch(/^note: .*Set model under \[agent\]/);
+  });
+
   it('explains an addon that does not load, and a config that does not parse', async () => {
     const home = makeHome({
       config: 'port = ',

@@ -4,7 +4,11 @@ import { KEY_VARIABLES } from './failures.ts';
 import { type Endpoint, isModelAlias, type Provider } from './model.ts';
 
 /** Where the model is, or what the user must set first. */
-export function findEndpoint({ config, env, paths }: ModuleContext<AgentConfig>): Endpoint | string {
+export function findEndpoint({
+  config,
+  env,
+  paths,
+}: Pick<ModuleContext<AgentConfig>, 'config' | 'env' | 'paths'>): Endpoint | string {
   const { provider, api_key, base_url, model } = config.agent;
   const variable = KEY_VARIABLES[provider];
   const apiKey = (api_key ?? env[variable])?.trim();

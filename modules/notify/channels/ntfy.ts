@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { SECOND_MS } from '../../../daemon/clock.ts';
+import type { Environment } from '../../../daemon/home.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { readJson, requestOutside } from '../../../daemon/outside-request.ts';
 import { truncate } from '../../../daemon/text.ts';
@@ -15,29 +16,32 @@ const NTFY_PRIORITY: Record<Priority, string> = { low: '2', normal: '3', urgent:
 
 const errorAnswer = z.object({ error: z.string() });
 
-export function ntfyChannel(context: ModuleContext<NotifyConfig>): Channel {
-  const settings = (): NotifyConfig['notifications']['ntfy'] => {
-    const { ntfy } = context.config.notifications;
-    return {
-      ...ntfy,
-      topic: (ntfy.topic ?? context.env.NTFY_TOPIC)?.trim(),
-      token: (ntfy.token ?? context.env.NTFY_TOKEN)?.trim(),
-    };
+type NtfySettings = NotifyConfig['notifications']['ntfy'];
+
+export function ntfySettings({ notifications: { ntfy } }: NotifyConfig, env: Environment): NtfySettings {
+  return {
+    ...ntfy,
+    topic: (ntfy.topic ?? env.NTFY_TOPIC)?.trim(),
+    token: (ntfy.token ?? env.NTFY_TOKEN)?.trim(),
   };
+}
+
+export function missingNtfySetting({ enabled, topic }: NtfySettings): string | undefined {
+  if (!enabled) return 'Set enabled = true under [notifications.ntfy] in PULSE.toml.';
+  if (!topic) return 'Set topic under [notifications.ntfy] in PULSE.toml, or NTFY_TOPIC in .env.';
+  if (!/^[\w-]{1,64}$/.test(topic))
+    return 'Set topic under [notifications.ntfy] to at most 64 letters, digits, - and _.';
+  return undefined;
+}
+
+export function ntfyChannel(context: ModuleContext<NotifyConfig>): Channel {
+  const settings = (): NtfySettings => ntfySettings(context.config, context.env);
 
   return {
     name: 'ntfy',
     isDefault: true,
     limit: { size: MAX_BODY_BYTES, measure: (text) => Buffer.byteLength(text) },
-
-    missingSetting() {
-      const { enabled, topic } = settings();
-      if (!enabled) return 'Set enabled = true under [notifications.ntfy] in PULSE.toml.';
-      if (!topic) return 'Set topic under [notifications.ntfy] in PULSE.toml, or NTFY_TOPIC in .env.';
-      if (!/^[\w-]{1,64}$/.test(topic))
-        return 'Set topic under [notifications.ntfy] to at most 64 letters, digits, - and _.';
-      return undefined;
-    },
+    missingSetting: () => missingNtfySetting(settings()),
 
     async send({ title, text, priority }, signal) {
       const { server, topic, token } = settings();
