@@ -4,8 +4,8 @@ import { DAY_MS, MINUTE_MS } from '../daemon/clock.ts';
 import { messageOf } from '../daemon/errors.ts';
 import { requestOutside } from '../daemon/outside-request.ts';
 import { plural } from '../daemon/text.ts';
+import { isWebAddress } from '../daemon/validate.ts';
 import type { CheckSettings } from '../modules/checks/config.ts';
-import { isWebAddress } from '../modules/notify/config.ts';
 import { type Check, type CheckContext, cannotCheck, oneLine } from './check.ts';
 
 /** A certificate is reported a second time when it has this long left. */

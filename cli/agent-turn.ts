@@ -1,4 +1,5 @@
 import type { PulseEvent } from '../daemon/events.ts';
+import { showInvisible } from '../daemon/text.ts';
 import type { Answer, Approval } from '../modules/agent/index.ts';
 import { type Client, CommandError } from './client.ts';
 import { cell, paint, plain } from './terminal.ts';
@@ -53,10 +54,7 @@ export function describeApproval({ tool, input, reason }: Approval): string {
   const fields = Object.entries(input ?? {}).map(
     ([name, value]) => `  ${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
   );
-  const visible = fields
-    .join('\n')
-    .replace(/[^\P{Cc}\n\t]|\p{Cf}/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
-  return `${cell(tool)}\n${visible}\n${plain(reason)}`;
+  return `${cell(tool)}\n${showInvisible(fields.join('\n'))}\n${plain(reason)}`;
 }
 
 async function settle(

@@ -70,6 +70,11 @@ function widthOf(text: string): number {
   return [...visible].length + (wide?.length ?? 0);
 }
 
+export function printWarnings(warnings: string[]): void {
+  for (const warning of warnings)
+    console.error(`${paint('yellow', 'Warning:', process.stderr)} ${plain(warning)}`);
+}
+
 /** Prints the value as JSON when that was asked for, and for people otherwise. */
 export function report<Value>(json: boolean, value: Value, print: (value: Value) => void): void {
   if (json) console.log(JSON.stringify(value, null, 2));

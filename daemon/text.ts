@@ -45,3 +45,8 @@ export function editDistance(from: string, to: string): number {
 export function shellQuote(text: string): string {
   return /^[\w./=:-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
+
+/** Spells out control and format characters, for text of which the user must see all before they approve it. */
+export function showInvisible(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]|\p{Cf}/gu, (mark) => `\\u{${mark.codePointAt(0)?.toString(16)}}`);
+}

@@ -48,6 +48,11 @@ export function integerBetween(minimum: number, maximum: number): z.ZodMiniNumbe
   return z.int().check(z.gte(minimum), z.lte(maximum));
 }
 
+/** Whether it is an http or https address with no user name or password in it. */
+export function isWebAddress(text: string | undefined): text is string {
+  return text !== undefined && /^https?:\/\/[^@/]+(\/|$)/i.test(text) && URL.canParse(text);
+}
+
 /** The address of a service, with no trailing slash. A bare host name is taken as https. */
 export const serviceUrl = z.pipe(
   z.pipe(
@@ -59,9 +64,6 @@ export const serviceUrl = z.pipe(
   z
     .string()
     .check(
-      z.refine(
-        (url) => /^https?:\/\/[^@/]+(\/|$)/i.test(url) && URL.canParse(url),
-        'This must be an http or https address with no user name or password in it',
-      ),
+      z.refine(isWebAddress, 'This must be an http or https address with no user name or password in it'),
     ),
 );

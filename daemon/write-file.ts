@@ -72,7 +72,7 @@ export function removeAbandonedWrites(folder: string, names = readdirSync(folder
   }
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

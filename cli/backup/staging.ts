@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { HomePaths } from '../../daemon/home.ts';
+import { isRunning } from '../../daemon/write-file.ts';
 
 /** Lends a private folder on the home's own disk, and clears away any that an interrupted command left. */
 export async function withStagingFolder<Result>(
@@ -10,7 +11,7 @@ export async function withStagingFolder<Result>(
   mkdirSync(state, { recursive: true, mode: 0o700 });
   for (const name of readdirSync(state)) {
     const pid = Number(/^staging-(\d+)$/.exec(name)?.[1]);
-    if (pid === process.pid || (pid > 0 && !isAlive(pid)))
+    if (pid === process.pid || (pid > 0 && !isRunning(pid)))
       rmSync(join(state, name), { recursive: true, force: true });
   }
 
@@ -20,13 +21,5 @@ export async function withStagingFolder<Result>(
     return await work(folder);
   } finally {
     rmSync(folder, { recursive: true, force: true });
-  }
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
   }
 }

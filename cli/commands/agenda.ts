@@ -10,8 +10,7 @@ import { CHECK_SCHEMAS } from '../../modules/checks/config.ts';
 import { readSettings } from '../../modules/checks/settings.ts';
 import { CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
-import { formatTime, report } from '../terminal.ts';
-import { printWarnings } from './tasks.ts';
+import { formatTime, printWarnings, report } from '../terminal.ts';
 
 const MAX_EVENTS = 100;
 const MAX_MAIL = 20;

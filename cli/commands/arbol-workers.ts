@@ -3,10 +3,7 @@ import { readFileSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { findProgram } from '../../daemon/children.ts';
-import { MINUTE_MS, systemClock } from '../../daemon/clock.ts';
 import { type Config, loadConfig } from '../../daemon/config/load.ts';
-import { messageOf } from '../../daemon/errors.ts';
-import { requestOutside } from '../../daemon/outside-request.ts';
 import { Secrets } from '../../daemon/secrets.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import { agentSchema } from '../../modules/agent/config.ts';
@@ -15,11 +12,12 @@ import { priceOf } from '../../modules/agent/gateway/prices.ts';
 import { BUNDLES, Catalogue, notFound } from '../../modules/arbol/catalogue.ts';
 import { arbolSchema } from '../../modules/arbol/config.ts';
 import { KEY_NAMES, type ModelSettings } from '../../modules/arbol/workers/model.ts';
-import { type PlannedWorker, planWorkers, workerName } from '../../modules/arbol/workers/plan.ts';
+import { type PlannedWorker, planWorkers } from '../../modules/arbol/workers/plan.ts';
 import { CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
 import { moduleSettings } from '../module-settings.ts';
-import { plain, report } from '../terminal.ts';
+import { report } from '../terminal.ts';
+import { tokenOf } from './arbol-remote.ts';
 
 const BASE_URLS = { anthropic: 'https://api.anthropic.com', openai: 'https://api.openai.com/v1' };
 
@@ -81,54 +79,6 @@ export async function deploy(invocation: Invocation<Options>): Promise<void> {
     for (const { queue } of dryRun ? [] : workers.filter((worker) => worker.queue))
       console.log(`${queue} also runs here until you pause its job: see \`pulse jobs list\`.`);
   });
-}
-
-/** Calls the deployed Worker of an action or a pipeline at `/`, or of a flow at any other path. */
-export async function callRemote<Answer>(
-  home: string,
-  name: string,
-  path: string,
-  input?: object,
-): Promise<Answer> {
-  const config = loadConfig(home, process.env);
-  const { workers_url } = moduleSettings(config, 'arbol', arbolSchema).arbol;
-  if (!workers_url?.includes('{worker}'))
-    throw new CommandError(
-      'invalid_config',
-      'Set workers_url = "https://{worker}.YOUR-SUBDOMAIN.workers.dev" under [arbol] in PULSE.toml.',
-    );
-
-  const isPipeline = new Catalogue(config.paths.user).pipelineNames().includes(name);
-  const worker = workerName(path !== '/' ? 'f' : isPipeline ? 'p' : 'a', name);
-  const { status, body } = await requestOutside(systemClock, {
-    url: workers_url.replace('{worker}', worker).replace(/\/+$/, '') + path,
-    method: 'POST',
-    headers: { authorization: `Bearer ${tokenOf(config)}`, 'content-type': 'application/json' },
-    body: input && JSON.stringify(input),
-    timeoutMs: 15 * MINUTE_MS,
-    signal: new AbortController().signal,
-  }).catch((error) => {
-    throw new CommandError('no_answer', messageOf(error));
-  });
-  if (status === 200) return JSON.parse(body.toString());
-
-  const advice =
-    status === 401
-      ? 'ARBOL_AUTH_TOKEN is not the one that was deployed.'
-      : plain(body.toString().slice(0, 300));
-  throw new CommandError(
-    'arbol_failed',
-    `${worker} answered ${status}. ${status === 404 ? 'Run `pulse arbol deploy`.' : advice}`,
-  );
-}
-
-function tokenOf({ env }: Config): string {
-  const token = env.ARBOL_AUTH_TOKEN ?? '';
-  if (token.length >= 16) return token;
-  throw new CommandError(
-    'invalid_config',
-    'Put ARBOL_AUTH_TOKEN in .env: 16 characters or more, such as from `openssl rand -hex 32`.',
-  );
 }
 
 async function writeWorkers(

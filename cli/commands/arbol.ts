@@ -68,7 +68,7 @@ export async function run({
 }: Invocation<{ input?: string; remote?: boolean }>): Promise<void> {
   const input = await readInput(options.input ? [options.input, ...words] : words);
   const call = async (): Promise<Result> => {
-    if (options.remote) return (await import('./arbol-workers.ts')).callRemote(home, name, '/', input);
+    if (options.remote) return (await import('./arbol-remote.ts')).callRemote(home, name, '/', input);
     const client = new Client(home);
     const { pipelines } = await client.get<Overview>('/api/arbol');
     const kind =
@@ -89,7 +89,7 @@ export async function trigger({
   options,
 }: Invocation<{ retry?: boolean; remote?: boolean }>): Promise<void> {
   if (options.remote) {
-    const { callRemote } = await import('./arbol-workers.ts');
+    const { callRemote } = await import('./arbol-remote.ts');
     if (options.retry) await callRemote(home, id, '/retry');
     const answer = await callRemote<{ new: number; queued: number; problems: string[] }>(
       home,

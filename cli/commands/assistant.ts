@@ -3,8 +3,7 @@ import type { Change, DiaryEntry, GrowthEvent, Opinion } from '../../modules/ass
 import type { Beat } from '../../modules/assistant/state.ts';
 import { Client, CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
-import { cell, paint, plain, printTable, report } from '../terminal.ts';
-import { printWarnings } from './tasks.ts';
+import { cell, paint, plain, printTable, printWarnings, report } from '../terminal.ts';
 
 const GROWTH_HINT = 'It grows from your conversations when growth = true is set under [da].';
 

@@ -1,8 +1,8 @@
 import type { Notification } from '../../modules/notify/index.ts';
 import { Client } from '../client.ts';
+import { parseDuration } from '../duration.ts';
 import type { Invocation } from '../invocation.ts';
 import { cell, formatTime, paintStatus, printTable, report } from '../terminal.ts';
-import { parseDuration } from './duration.ts';
 
 export async function list({ home, json, options }: Invocation<{ limit: string }>): Promise<void> {
   const page = await new Client(home).get<{ notifications: Notification[] }>('/api/notifications', {

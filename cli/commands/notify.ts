@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Notification } from '../../modules/notify/index.ts';
 import { Client } from '../client.ts';
+import { parseDuration } from '../duration.ts';
 import type { Invocation } from '../invocation.ts';
 import { cell, paintStatus, report, textFromArguments } from '../terminal.ts';
-import { parseDuration } from './duration.ts';
 
 /** How long to wait for each channel's first attempt. The outbox goes on trying afterwards. */
 const WAIT_MS = 3000;

@@ -11,6 +11,7 @@ import {
   paintStatus,
   plain,
   printTable,
+  printWarnings,
   report,
   textFromArguments,
 } from '../terminal.ts';
@@ -66,11 +67,6 @@ function printCreated({ id, understood, description, warnings }: CreatedTask): v
   console.log(`${understood}: ${cell(description, 200)}`);
   console.log(paint('dim', `To cancel it: pulse assistant tasks cancel ${id}`));
   printWarnings(warnings);
-}
-
-export function printWarnings(warnings: string[]): void {
-  for (const warning of warnings)
-    console.error(`${paint('yellow', 'Warning:', process.stderr)} ${plain(warning)}`);
 }
 
 export async function list({ home, json, options }: Invocation<{ all?: boolean }>): Promise<void> {

@@ -12,8 +12,7 @@ import { rootIdentity } from '../../modules/user-index/tree.ts';
 import { CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
 import { LineReader } from '../line-reader.ts';
-import { cell, paint, printTable, report } from '../terminal.ts';
-import { printWarnings } from './tasks.ts';
+import { cell, paint, printTable, printWarnings, report } from '../terminal.ts';
 
 const PHASES = [
   'Mission and goals',

@@ -2,10 +2,10 @@ import { pathToFileURL } from 'node:url';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import { homePaths } from '../../daemon/home.ts';
 import { plural, shellQuote } from '../../daemon/text.ts';
+import { escapeXml } from '../../daemon/xml.ts';
 import type { Light, Menubar, MenubarJob } from '../../modules/upkeep/menubar.ts';
 import type { Launch } from '../service/launch.ts';
 import { cell, formatDuration, formatTime } from '../terminal.ts';
-import { escapeXml } from '../xml.ts';
 
 export type PluginFormat = 'swiftbar' | 'xbar' | 'argos';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { resolveUserPath } from '../../daemon/home.ts';
-import { escapeXml, unescapeXml } from '../xml.ts';
+import { escapeXml, unescapeXml } from '../../daemon/xml.ts';
 import { demand, query, requirePrintable, type Service } from './contract.ts';
 import { fillTemplate, type Launch, outputFiles, serviceName } from './launch.ts';
 import { waitUntil } from './waiting.ts';

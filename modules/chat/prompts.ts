@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { showInvisible } from '../../daemon/text.ts';
 import type { Approval } from '../agent/index.ts';
 import type { Button } from './surface.ts';
 
@@ -65,10 +66,7 @@ function approvalPrompt({ id, tool, input, reason, rules }: Approval, hasButtons
 
 /** In a fence that the text cannot close, and with invisible characters spelt out, so that nothing is hidden. */
 function verbatim(text: string): string {
-  const visible = text.replace(
-    /[^\P{Cc}\n\t]|\p{Cf}/gu,
-    (mark) => `\\u{${mark.codePointAt(0)?.toString(16)}}`,
-  );
+  const visible = showInvisible(text);
   const longestRun = (visible.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
   const fence = '`'.repeat(longestRun + 1);
   return `${fence}\n${visible}\n${fence}`;

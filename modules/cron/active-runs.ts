@@ -9,6 +9,9 @@ import { Runner } from './runner.ts';
 import type { CronStore, Run, RunResult } from './store.ts';
 
 const CANCELLED = 'Cancelled on request.';
+const CRASHED = 'Pulse crashed or was killed during the run.';
+const UNSTORED =
+  'Its result could not be stored, as happens when the disk is full. `pulse logs` shows the cause.';
 
 /** Whether a crash, a stop or a failed write ended it, and not the user. */
 export function wasCutOff({ status, reason }: Run): boolean {
@@ -45,14 +48,16 @@ export class ActiveRuns {
     return this.byJob.get(jobName);
   }
 
-  /** Marks what a crash left unfinished. The host has already ended its processes. */
-  recoverFromCrash(): void {
+  /**
+   * Marks the runs that the last scheduler left open. The host has already ended their processes. When only this
+   * module has restarted, they were not cut off by a crash of Pulse.
+   */
+  closeUnfinished(): void {
     const { context, store } = this.parts;
-    for (const run of store.interruptUnfinished(
-      'Pulse crashed or was killed during the run.',
-      context.clock.now(),
-    )) {
-      context.log.warn({ job: run.job, run: run.id }, `A run of ${run.job} was cut off by a crash`);
+    const hasCrashed = !context.health().subsystems.cron?.restarts;
+    for (const run of store.interruptUnfinished(hasCrashed ? CRASHED : UNSTORED, context.clock.now())) {
+      if (hasCrashed)
+        context.log.warn({ job: run.job, run: run.id }, `A run of ${run.job} was cut off by a crash`);
       this.announce('job.finished', run.id);
     }
   }
@@ -64,8 +69,7 @@ export class ActiveRuns {
 
     let isStarted = false;
     const onAttempt = (): void => {
-      // The claim is on disk already, and jobs that are due together should not wait for it in turn.
-      context.db.withoutSync(() => store.startAttempt(id, context.clock.now()));
+      store.startAttempt(id, context.clock.now());
       if (!isStarted) this.announce('job.started', id);
       isStarted = true;
     };

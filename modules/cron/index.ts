@@ -14,7 +14,6 @@ import { isQuiet } from './runner.ts';
 import { Schedule } from './schedule.ts';
 import { Scheduler } from './scheduler.ts';
 import { CronStore, type Run, type Trigger } from './store.ts';
-import { closeUnstoredRuns } from './unstored-runs.ts';
 
 export type { JobOutcome, JobRequest, JobType } from './job-types.ts';
 export type { JobOverview, Run, Schedule };
@@ -82,8 +81,7 @@ export default defineModule({
     const reports = new Reports(context, store);
     const active = new ActiveRuns({ context, store, list, reports, typeOf: (job) => typeNamed(job.type) });
     const scheduler = new Scheduler({ context, store, list, active });
-    closeUnstoredRuns(context, store);
-    active.recoverFromCrash();
+    active.closeUnfinished();
 
     // A type stays known while its module restarts, so that its jobs fail visibly instead of lapsing.
     const knownTypes = new Set(['script', 'claude', 'agent']);

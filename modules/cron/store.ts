@@ -86,6 +86,7 @@ export class CronStore {
     );
   }
 
+  /** The claim is on disk already, and jobs that are due together should not wait for the disk in turn. */
   startAttempt(id: number, nowMs: number): void {
     const sql = 'UPDATE runs SET started_at = coalesce(started_at, ?), attempts = attempts + 1 WHERE id = ?';
     this.db.withoutSync(() => this.db.run(sql, nowMs, id));

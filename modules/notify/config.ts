@@ -42,6 +42,7 @@ const telegramSchema = z.object({
   voice_summaries: unusedKey,
 });
 
+// Addresses with a secret in them are checked on use, so that a wrong one stops its own channel and not the outbox.
 export const notifySchema = z.object({
   notifications: z.prefault(
     z.object({
@@ -69,8 +70,3 @@ export const notifySchema = z.object({
 });
 
 export type NotifyConfig = z.infer<typeof notifySchema>;
-
-/** Checked on use, so that one wrong address stops its own channel and not the outbox. */
-export function isWebAddress(text: string | undefined): text is string {
-  return text !== undefined && /^https?:\/\/[^@/]+(\/|$)/i.test(text) && URL.canParse(text);
-}

@@ -4,7 +4,8 @@ import { type Cancel, every, isoTime, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readJson, requestOutside } from '../../daemon/outside-request.ts';
-import { isWebAddress, type NotifyConfig } from './config.ts';
+import { isWebAddress } from '../../daemon/validate.ts';
+import type { NotifyConfig } from './config.ts';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
 

@@ -1,5 +1,6 @@
 import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
+import { isWebAddress } from '../../daemon/validate.ts';
 import { desktopChannel } from './channels/desktop.ts';
 import { discordChannel } from './channels/discord.ts';
 import { emailChannel } from './channels/email.ts';
@@ -7,7 +8,7 @@ import { logChannel } from './channels/log.ts';
 import { ntfyChannel } from './channels/ntfy.ts';
 import { type TelegramListener, telegramChannel } from './channels/telegram.ts';
 import { webhookChannel } from './channels/webhook.ts';
-import { isWebAddress, notifySchema } from './config.ts';
+import { notifySchema } from './config.ts';
 import { DeadMansSwitch } from './dead-mans-switch.ts';
 import { Outbox } from './outbox.ts';
 import type { QuietHours } from './quiet-hours.ts';

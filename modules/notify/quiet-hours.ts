@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { systemTimeZone } from '../../daemon/time-zone.ts';
+import { isoTime } from '../../daemon/clock.ts';
+import { toWallMs } from '../../daemon/wall-time.ts';
 
 const RANGE = /^\s*([01]?\d|2[0-4]):([0-5]\d)\s*[-–—]\s*([01]?\d|2[0-4]):([0-5]\d)\s*$/;
 const DAY_MINUTES = 24 * 60;
@@ -24,17 +25,9 @@ export const quietHoursSchema = z.pipe(
     .check(z.refine(({ from, until }) => from !== until, 'The start and the end must differ')),
 );
 
-let lastFormat: { zone: string; format: Intl.DateTimeFormat } | undefined;
-
 /** The time on a zone's clocks, as HH:MM. */
 export function clockTime(atMs: number, zone: string): string {
-  if (zone === systemTimeZone()) return new Date(atMs).toTimeString().slice(0, 5);
-
-  if (lastFormat?.zone !== zone) {
-    const options = { timeZone: zone, hour: '2-digit', minute: '2-digit', hourCycle: 'h23' } as const;
-    lastFormat = { zone, format: new Intl.DateTimeFormat('en-GB', options) };
-  }
-  return lastFormat.format.format(atMs);
+  return isoTime(toWallMs(atMs, zone)).slice(11, 16);
 }
 
 export function isQuiet(hours: QuietHours | undefined, atMs: number, zone: string): boolean {

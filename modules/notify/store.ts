@@ -52,10 +52,7 @@ export type NewDelivery = Pick<DeliveryRow, 'channel' | 'status' | 'reason' | 'f
 
 /** A delivery with what it is to say. */
 export type Delivery = DeliveryRow &
-  Pick<
-    NotificationRow,
-    'created_at' | 'source' | 'priority' | 'title' | 'message' | 'details' | 'ack_within_ms'
-  >;
+  Pick<NotificationRow, 'source' | 'priority' | 'title' | 'message' | 'details' | 'ack_within_ms'>;
 
 export interface Notification
   extends Pick<NotificationRow, 'id' | 'source' | 'priority' | 'title' | 'message' | 'key' | 'repeats'> {
@@ -177,7 +174,7 @@ export class OutboxStore {
   /** The oldest delivery that is due, urgent ones first, or failing that, the one due soonest. */
   nextDelivery(channel: string, nowMs: number): Delivery | undefined {
     return this.db.get(
-      `SELECT deliveries.*, created_at, source, priority, title, message, details, ack_within_ms
+      `SELECT deliveries.*, source, priority, title, message, details, ack_within_ms
        FROM deliveries JOIN notifications ON notifications.id = notification_id
        WHERE deliveries.id = (
          SELECT deliveries.id FROM deliveries JOIN notifications ON notifications.id = notification_id

@@ -9,8 +9,6 @@ export const webhooksSchema = z.object({
   webhook: z._default(z.array(z.unknown()), []),
 });
 
-export type WebhooksConfig = z.infer<typeof webhooksSchema>;
-
 export const webhookSchema = z
   .object({
     name: z.string().check(z.regex(/^[\w-]{1,100}$/, 'Use only letters, digits, - and _')),

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { plain } from '../../cli/terminal.ts';
-import { escapeXml, unescapeXml } from '../../cli/xml.ts';
+import { escapeXml, unescapeXml } from '../../daemon/xml.ts';
 import { readAttributedBody } from '../../modules/imessage/attributed-body.ts';
 import { normalHandle } from '../../modules/imessage/handles.ts';
 import { toPlainText, toTelegramParts } from '../../modules/notify/channels/telegram-html.ts';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { readIcs } from '../../checks/calendar/ics.ts';
 import { CommandError } from '../../cli/client.ts';
-import { parseDuration } from '../../cli/commands/duration.ts';
+import { parseDuration } from '../../cli/duration.ts';
 import { DAY_MS, fileStamp, HOUR_MS, isoTime, MINUTE_MS, parseFileStamp } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { check } from '../../daemon/validate.ts';

@@ -3,8 +3,9 @@ import { SECOND_MS } from '../../../daemon/clock.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { readJson } from '../../../daemon/outside-request.ts';
 import { truncate } from '../../../daemon/text.ts';
+import { isWebAddress } from '../../../daemon/validate.ts';
 import { type Channel, httpFailure, isReceipt } from '../channel.ts';
-import { isWebAddress, type NotifyConfig } from '../config.ts';
+import type { NotifyConfig } from '../config.ts';
 import { splitText } from '../split.ts';
 import { postJson } from './post-json.ts';
 

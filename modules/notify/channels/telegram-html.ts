@@ -1,4 +1,5 @@
 import MarkdownIt from 'markdown-it';
+import { escapeXml, unescapeXml } from '../../../daemon/xml.ts';
 import { type Limit, type SplitText, splitText } from '../split.ts';
 
 /** Telegram counts the text that is left once the tags are parsed, in UTF-16 units. */
@@ -33,7 +34,7 @@ export function toTelegramParts(
   const spans = title ? [{ text: title, tags: ['b'] }, { text: '\n', tags: [] }, ...body] : body;
   const plain = spans.map(({ text }) => text).join('');
   // Marks alone render as nothing, and Telegram refuses an empty message.
-  if (plain.trim() === '') return { parts: [escapeHtml(source.trim())], isCut: false };
+  if (plain.trim() === '') return { parts: [escapeXml(source.trim())], isCut: false };
 
   const { parts, isCut } = splitText(plain, LIMIT, cutNote);
   let end = 0;
@@ -42,18 +43,14 @@ export function toTelegramParts(
     const text = part.slice(0, part.length - note.length);
     const start = plain.indexOf(text, end);
     end = start + text.length;
-    return render(spans, start, end) + escapeHtml(note);
+    return render(spans, start, end) + escapeXml(note);
   });
   return { parts: rendered, isCut };
 }
 
 /** The text of a part, for when Telegram refuses its formatting. */
 export function toPlainText(html: string): string {
-  return html
-    .replace(/<[^>]*>/g, '')
-    .replaceAll('&lt;', '<')
-    .replaceAll('&gt;', '>')
-    .replaceAll('&amp;', '&');
+  return unescapeXml(html.replace(/<[^>]*>/g, ''));
 }
 
 /** Only fences are taken from the block structure, so that a job's own lines and indents survive. */
@@ -106,11 +103,7 @@ function render(spans: Span[], start: number, end: number): string {
   for (const { text, tags } of spans) {
     const slice = text.slice(Math.max(0, start - offset), Math.max(0, end - offset));
     offset += text.length;
-    if (slice) html += tags.reduceRight((inner, tag) => `<${tag}>${inner}</${tag}>`, escapeHtml(slice));
+    if (slice) html += tags.reduceRight((inner, tag) => `<${tag}>${inner}</${tag}>`, escapeXml(slice));
   }
   return html;
-}
-
-function escapeHtml(text: string): string {
-  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }

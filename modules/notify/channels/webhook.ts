@@ -1,8 +1,9 @@
 import { createHmac } from 'node:crypto';
 import { SECOND_MS } from '../../../daemon/clock.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
+import { isWebAddress } from '../../../daemon/validate.ts';
 import { type Channel, httpFailure } from '../channel.ts';
-import { isWebAddress, type NotifyConfig } from '../config.ts';
+import type { NotifyConfig } from '../config.ts';
 import { postJson } from './post-json.ts';
 
 const BASE64_SECRET_PREFIX = 'whsec_';

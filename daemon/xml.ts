@@ -1,4 +1,4 @@
-/** For text between tags, in a property list or in Pango's markup. */
+/** For text between tags, in a property list, Pango's markup or Telegram's HTML. */
 export function escapeXml(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }

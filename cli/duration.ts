@@ -1,5 +1,5 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
-import { CommandError } from '../client.ts';
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../daemon/clock.ts';
+import { CommandError } from './client.ts';
 
 const UNIT_MS: Record<string, number> = { s: SECOND_MS, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
 
