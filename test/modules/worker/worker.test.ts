@@ -119,6 +119,16 @@ describe('the GitHub worker', () => {
     expect(results(github, issue)).toEqual(['Done.']);
   });
 
+  it('finishes an issue that it takes while it catches up after a restart', async () => {
+    const { github, start } = await setUp();
+    const pulse = await start('one', { schedule: '* * * * *' });
+    const issue = github.open('opened while it was off');
+
+    await pulse.restart('2026-06-01T08:05:00Z');
+
+    await expect.poll(() => results(github, issue)).toEqual(['Done.']);
+  });
+
   it('gives up after max_attempts, counted across workers, until the issue is made ready again', async () => {
     const { github, model, start } = await setUp(refusal, refusal);
     const issue = github.open('hard');
