@@ -99,6 +99,8 @@ export interface ModuleContext<Settings = unknown> {
 
   /** Another module's service, or `undefined` while that module is not running. */
   use<Name extends keyof Services>(name: Name): Services[Name] | undefined;
+  /** The same, for work that cannot do without it. Throws `module_unavailable`. */
+  need<Name extends keyof Services>(name: Name): Services[Name];
   /** Calls back each time the service starts. Return a function to undo the registration. */
   whenAvailable<Name extends keyof Services>(
     name: Name,

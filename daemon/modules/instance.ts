@@ -3,6 +3,7 @@ import { abortWith } from '../abort.ts';
 import type { Children } from '../children.ts';
 import type { Cancel, Clock } from '../clock.ts';
 import type { Config } from '../config/load.ts';
+import { PulseError } from '../errors.ts';
 import { type EventBus, matchesType } from '../events.ts';
 import type { Health } from '../health.ts';
 import { Api } from '../http/api.ts';
@@ -75,6 +76,8 @@ export class ModuleInstance {
       if (definition.needs?.includes(name)) return name;
       throw new Error(`Add "${name}" to the needs of the module "${definition.name}" before using it.`);
     };
+    const use = <Name extends keyof Services>(name: Name) =>
+      services.get(needed(name)) as Services[Name] | undefined;
 
     return {
       get config() {
@@ -122,8 +125,15 @@ export class ModuleInstance {
       },
       background: (work) => lifetime.background(work),
 
-      use: <Name extends keyof Services>(name: Name) =>
-        services.get(needed(name)) as Services[Name] | undefined,
+      use,
+      need(name) {
+        const service = use(name);
+        if (service) return service;
+        throw new PulseError(
+          'module_unavailable',
+          `The ${name} module is not running. See \`pulse status\`.`,
+        );
+      },
       whenAvailable<Name extends keyof Services>(
         name: Name,
         plugIn: (service: Services[Name]) => Cancel | undefined,

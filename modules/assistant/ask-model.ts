@@ -13,17 +13,17 @@ export interface Judgement<Value> extends Pick<Completion, 'status' | 'cost_usd'
 
 /** One call with a fresh context, under the identity's ceiling as well as the request's. */
 export function complete(
-  assistant: Assistant,
+  { context }: Assistant,
   { autonomy }: Identity,
   request: CompletionRequest,
 ): Promise<Completion> {
   const ceilings = [request.budgetUsd, autonomy.cost_ceiling_per_action].filter(
     (usd) => typeof usd === 'number',
   );
-  return assistant.need('agent').complete({
+  return context.need('agent').complete({
     maxTokens: MAX_TOKENS,
     ...request,
-    text: assistant.context.secrets.redact(request.text),
+    text: context.secrets.redact(request.text),
     budgetUsd: ceilings.length > 0 ? Math.min(...ceilings) : undefined,
   });
 }

@@ -1,5 +1,5 @@
 import { PulseError } from '../../daemon/errors.ts';
-import type { ModuleContext, Services } from '../../daemon/modules/contract.ts';
+import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { AssistantConfig } from './config.ts';
 import type { Identity } from './identity/identity.ts';
 import type { Roster, RosterReader } from './identity/roster.ts';
@@ -47,15 +47,9 @@ export class Assistant {
     return this.reader?.read(this.context.config.da.primary).problems ?? [];
   }
 
-  need<Name extends 'agent' | 'cron' | 'notify'>(name: Name): Services[Name] {
-    const service = this.context.use(name);
-    if (service) return service;
-    throw new PulseError('module_unavailable', `The ${name} module is not running. See \`pulse status\`.`);
-  }
-
   /** Where a message goes. A wanted channel that is not set up must not swallow it, so the defaults join in. */
   channelsFor(wanted = this.context.config.da.channels): string[] {
-    const outbox = this.need('notify');
+    const outbox = this.context.need('notify');
     if (wanted?.length && wanted.every((name) => outbox.isSetUp(name))) return wanted;
     return [...new Set([...(wanted ?? []), ...outbox.defaultChannels()])];
   }

@@ -32,7 +32,7 @@ export async function briefJob(assistant: Assistant, { signal }: JobRequest): Pr
       : undefined;
   const message = context.secrets.redact((worded?.status === 'success' && worded.text.trim()) || plain);
 
-  assistant
+  context
     .need('notify')
     .send({ source: 'job:da-brief', title: 'Morning brief', message, channels: assistant.channelsFor() });
   return { output: message, stderr: worded?.reason ? `The plain version was sent. ${worded.reason}` : '' };
@@ -74,7 +74,7 @@ export async function plainBrief(assistant: Assistant, signal: AbortSignal): Pro
 
 /** It names the jobs and leaves out what they printed, which may be private. */
 function failures(assistant: Assistant, sinceMs: number): string[] {
-  const cron = assistant.need('cron');
+  const cron = assistant.context.need('cron');
   return listTasks(assistant, MAX_LINES).tasks.flatMap(({ name, details }) => {
     const runs = cron.listRuns('action' in details ? `task-${details.id}` : name, RUNS_LOOKED_AT);
     const failed = runs.filter(

@@ -34,6 +34,6 @@ export function assistantJobType(assistant: Assistant): JobType {
 
 /** The slot that a run stands for, unless it was started outside its schedule. */
 export function slotOf(assistant: Assistant, { runId }: JobRequest): number | undefined {
-  const slot = runId === undefined ? undefined : assistant.need('cron').findRun(runId)?.scheduled_at;
+  const slot = runId === undefined ? undefined : assistant.context.need('cron').findRun(runId)?.scheduled_at;
   return slot ? Date.parse(slot) : undefined;
 }

@@ -1,5 +1,5 @@
 import { DAY_MS, MINUTE_MS } from '../../daemon/clock.ts';
-import type { ModuleContext, Services } from '../../daemon/modules/contract.ts';
+import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { parseSlashCommand } from '../../daemon/slash-command.ts';
 import { plural } from '../../daemon/text.ts';
 import type { Answer } from '../agent/index.ts';
@@ -33,12 +33,6 @@ export function parseCommand(text: string): { name: string; args: string } | und
   return command && { ...command, name: command.name.toLowerCase() };
 }
 
-export function serviceOf<Name extends keyof Services>(context: ModuleContext, name: Name): Services[Name] {
-  const service = context.use(name);
-  if (service) return service;
-  throw new Error(`The ${name} module is not running. See \`pulse status\`.`);
-}
-
 export async function listCommands(context: ModuleContext): Promise<{ name: string; summary: string }[]> {
   const own = CHAT_COMMANDS.flatMap(({ name, summary }) => (summary ? [{ name, summary }] : []));
   const agents = (await context.use('agent')?.slashCommands()) ?? [];
@@ -51,19 +45,19 @@ function decision(name: Answer['decision']): ChatCommand {
     run({ context, message, args, decisions }) {
       const [id = '', ...words] = args.split(/\s+/);
       const answer = { decision: name, answer: words.join(' ') || undefined };
-      return decisions.decide(serviceOf(context, 'agent'), message, id, answer);
+      return decisions.decide(context.need('agent'), message, id, answer);
     },
   };
 }
 
 function notificationId(context: ModuleContext, id: string): string {
-  if (serviceOf(context, 'notify').find(id)) return id;
+  if (context.need('notify').find(id)) return id;
   throw new Error('There is no notification with that id. `pulse notifications list` shows them.');
 }
 
 async function runJob({ context, message, args: name, replies }: CommandCall): Promise<string> {
   if (!name) throw new Error('Name the job, as in /run backup. /jobs lists them.');
-  const cron = serviceOf(context, 'cron');
+  const cron = context.need('cron');
   const { id, finished } = cron.runJob(name, 'manual');
   replies.say(message.surface, { chat: message.chat }, `Started ${name}.`);
 
@@ -92,7 +86,8 @@ export const CHAT_COMMANDS: ChatCommand[] = [
     name: 'jobs',
     summary: 'List the scheduled jobs',
     run: ({ context }) =>
-      serviceOf(context, 'cron')
+      context
+        .need('cron')
         .listJobs()
         .map(({ name, status, description, problem }) => `${name}: ${status}. ${problem ?? description}`)
         .join('\n') || 'There are no jobs. Add a [[job]] to PULSE.toml.',
@@ -105,13 +100,13 @@ export const CHAT_COMMANDS: ChatCommand[] = [
     name: 'pick',
     run({ context, message, args, decisions }) {
       const [id = '', question, option] = args.split(/\s+/);
-      return decisions.pick(serviceOf(context, 'agent'), message, id, [Number(question), Number(option)]);
+      return decisions.pick(context.need('agent'), message, id, [Number(question), Number(option)]);
     },
   },
   {
     name: 'ack',
     run({ context, args }) {
-      serviceOf(context, 'notify').acknowledge(notificationId(context, args));
+      context.need('notify').acknowledge(notificationId(context, args));
       return 'Acknowledged.';
     },
   },
@@ -124,7 +119,7 @@ export const CHAT_COMMANDS: ChatCommand[] = [
         throw new Error('Give the time in minutes, up to 30 days, as in /snooze ID 60.');
 
       const untilMs = context.clock.now() + minutes * MINUTE_MS;
-      serviceOf(context, 'notify').snooze(notificationId(context, id), untilMs);
+      context.need('notify').snooze(notificationId(context, id), untilMs);
       return `Snoozed for ${plural(minutes, 'minute')}.`;
     },
   },

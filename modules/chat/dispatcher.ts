@@ -2,7 +2,7 @@ import { abortWith } from '../../daemon/abort.ts';
 import { type Cancel, SECOND_MS, sleep } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
-import { CHAT_COMMANDS, parseCommand, serviceOf } from './commands.ts';
+import { CHAT_COMMANDS, parseCommand } from './commands.ts';
 import { Decisions } from './decisions.ts';
 import type { Inbox, StoredMessage } from './inbox.ts';
 import { isQuestion, promptsFor } from './prompts.ts';
@@ -139,7 +139,7 @@ export class Dispatcher {
     if (questionId && !message.text) return atOnce(() => TYPE_THE_ANSWER);
     if (questionId) {
       return atOnce(() => {
-        decisions.answer(serviceOf(context, 'agent'), message, questionId, message.text);
+        decisions.answer(context.need('agent'), message, questionId, message.text);
         return 'Noted.';
       });
     }
@@ -161,7 +161,7 @@ export class Dispatcher {
       for (let waited = 0; waited < AGENT_WAIT_SECONDS && !context.use('agent'); waited++)
         await sleep(context.clock, SECOND_MS, controller.signal);
 
-      const agent = serviceOf(context, 'agent');
+      const agent = context.need('agent');
       return await takeTurn({ context, inbox, agent, surface, controller }, message);
     } finally {
       release();

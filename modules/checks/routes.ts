@@ -1,5 +1,4 @@
 import * as z from 'zod/mini';
-import { PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { parseRequest } from '../../daemon/validate.ts';
 import { CHECK_NAMES } from './config.ts';
@@ -44,10 +43,7 @@ export function addRoutes(context: ModuleContext, store: CheckStore): void {
         .check(z.minLength(1), z.maxLength(100)),
     }),
     async handle({ body: { model, messages } }) {
-      const agent = context.use('agent');
-      if (!agent)
-        throw new PulseError('module_unavailable', 'The agent module is not running. See `pulse status`.');
-      return { urgent: await findUrgent(agent, model, messages) };
+      return { urgent: await findUrgent(context.need('agent'), model, messages) };
     },
   });
 }

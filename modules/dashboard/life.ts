@@ -1,4 +1,3 @@
-import { PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import type { Entry, UserIndexService } from '../user-index/index.ts';
@@ -134,12 +133,7 @@ export class Life {
 
   private tiles(): Promise<Tile[]> {
     const { clock, timezone } = this.context;
-    const index = this.context.use('user-index');
-    if (!index)
-      throw new PulseError(
-        'module_unavailable',
-        'Your files need the user-index module, which is not running.',
-      );
+    const index = this.context.need('user-index');
 
     const day = localDate(clock.now(), timezone);
     const earlier = this.kept?.day === day ? this.kept.tiles : undefined;

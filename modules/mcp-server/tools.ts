@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import type { Caller, Scope } from '../../daemon/http/api.ts';
-import type { ModuleContext, Services } from '../../daemon/modules/contract.ts';
+import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { integerBetween, type Schema, someText } from '../../daemon/validate.ts';
 
 interface OfferedTool<Input = unknown> {
@@ -17,20 +17,14 @@ function offer<Input>(tool: OfferedTool<Input>): OfferedTool {
 }
 
 /** The tools that this caller may use. It is not told of the others. */
-export function offeredTools(context: ModuleContext, caller: Caller): OfferedTool[] {
-  const use = <Name extends keyof Services>(name: Name): Services[Name] => {
-    const service = context.use(name);
-    if (service) return service;
-    throw new Error(`Pulse's ${name} module is not running. See \`pulse status\`.`);
-  };
-
+export function offeredTools({ need }: ModuleContext, caller: Caller): OfferedTool[] {
   return [
     offer({
       name: 'user_search',
       description: "Searches the user's own notes about their life. Gives paths, titles and excerpts.",
       scope: 'read',
       input: z.object({ query: z.string(), limit: z._default(integerBetween(1, 50), 10) }),
-      run: async ({ query, limit }) => JSON.stringify(await use('user-index').search(query, limit)),
+      run: async ({ query, limit }) => JSON.stringify(await need('user-index').search(query, limit)),
     }),
     offer({
       name: 'user_read',
@@ -38,7 +32,7 @@ export function offeredTools(context: ModuleContext, caller: Caller): OfferedToo
       scope: 'read',
       input: z.object({ path: z.string() }),
       async run({ path }) {
-        const { content, problem } = await use('user-index').open(path.replace(/^USER\//, ''));
+        const { content, problem } = await need('user-index').open(path.replace(/^USER\//, ''));
         if (content === null) throw new Error(problem ?? 'The file cannot be read as text.');
         return content;
       },
@@ -53,14 +47,14 @@ export function offeredTools(context: ModuleContext, caller: Caller): OfferedToo
         priority: z.optional(z.enum(['low', 'normal', 'urgent'])),
       }),
       run: (notification) =>
-        JSON.stringify({ id: use('notify').send({ ...notification, source: caller.name }) }),
+        JSON.stringify({ id: need('notify').send({ ...notification, source: caller.name }) }),
     }),
     offer({
       name: 'jobs_list',
       description: "Lists the user's scheduled jobs, with each one's status, last run and next run.",
       scope: 'read',
       input: z.object({}),
-      run: () => JSON.stringify(use('cron').listJobs()),
+      run: () => JSON.stringify(need('cron').listJobs()),
     }),
     offer({
       name: 'job_run',
@@ -68,7 +62,7 @@ export function offeredTools(context: ModuleContext, caller: Caller): OfferedToo
       scope: 'owner',
       input: z.object({ name: z.string() }),
       async run({ name }) {
-        const cron = use('cron');
+        const cron = need('cron');
         const { id, finished } = cron.runJob(name, 'manual');
         await finished;
         return JSON.stringify(cron.findRun(id));

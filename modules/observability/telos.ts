@@ -4,7 +4,7 @@ import { isoTime } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { bulletsOf, labelled, labelledLines, type Section } from './sections.ts';
-import { fold, UserFolder, userIndex } from './user-folder.ts';
+import { fold, UserFolder } from './user-folder.ts';
 
 const SECTIONED =
   'mission problems strategies narratives challenges beliefs models wisdom predictions frames wrong learned ideas authors books movies traumas status';
@@ -125,7 +125,7 @@ export async function telosFile(context: ModuleContext, name: string): Promise<o
   const { path, isThere } = await locate(context, name);
   if (!isThere) return { name, content: '', mtime: null, missing: true };
 
-  const { content, etag, problem, absolute_path } = await userIndex(context).open(path);
+  const { content, etag, problem, absolute_path } = await context.need('user-index').open(path);
   if (content === null) throw new PulseError('file_unreadable', problem ?? '');
   return { name, content, mtime: isoTime(statSync(absolute_path).mtimeMs), missing: false, etag };
 }
@@ -136,7 +136,7 @@ export async function saveTelosFile(
   ifMatch: string | undefined,
 ): Promise<object> {
   const { path, isThere } = await locate(context, name);
-  const { file } = await userIndex(context).write(path, content, {
+  const { file } = await context.need('user-index').write(path, content, {
     ifMatch: ifMatch ?? (isThere ? '*' : undefined),
   });
   return { ok: true, mtime: isoTime(statSync(file.absolute_path).mtimeMs) };

@@ -1,4 +1,3 @@
-import { PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { UserIndexService } from '../user-index/index.ts';
 import { type Section, sectionsOf, withoutComments } from './sections.ts';
@@ -12,12 +11,6 @@ export function fold(name: string): string {
     .slice(name.lastIndexOf('/') + 1)
     .toLowerCase()
     .replace(/\.md$|[-_ ]/g, '');
-}
-
-export function userIndex(context: ModuleContext): UserIndexService {
-  const index = context.use('user-index');
-  if (index) return index;
-  throw new PulseError('module_unavailable', 'This needs the user-index module, which is not running.');
 }
 
 /** A folder under USER/, however its names are spelt. One that is not there is empty. */
@@ -39,7 +32,7 @@ export class UserFolder {
   }
 
   static async open(context: ModuleContext, name?: string): Promise<UserFolder> {
-    const index = userIndex(context);
+    const index = context.need('user-index');
     const top = new UserFolder(index, '', await index.browse(''));
     return name ? top.child(name) : top;
   }

@@ -23,8 +23,7 @@ export default defineModule({
 
   start(context): void {
     const prepare = async (): Promise<Edition> => {
-      const index = context.use('user-index');
-      if (!index) throw new PulseError('module_unavailable', 'The index is not running. See `pulse status`.');
+      const index = context.need('user-index');
       return (await import('./edition.ts')).prepareEdition(await index.publishedFiles(), context.secrets);
     };
 

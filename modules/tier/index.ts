@@ -1,5 +1,4 @@
 import * as z from 'zod/mini';
-import { PulseError } from '../../daemon/errors.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import { parseRequest } from '../../daemon/validate.ts';
 import { dimensionsSchema, FROM_VERIFICATION_LEVEL } from './dimensions.ts';
@@ -12,7 +11,7 @@ export default defineModule({
   schema: z.object({ tier: z.optional(z.object({ enabled: z.optional(z.boolean()) })) }),
   needs: ['user-index'],
 
-  start({ api, clock, paths, use }): void {
+  start({ api, clock, paths, need }): void {
     api.route({
       method: 'POST',
       path: PATH,
@@ -46,15 +45,12 @@ export default defineModule({
       summary: 'The tier of the USER folder, and what would raise each dimension',
       scopes: ['read'],
       async handle() {
-        const index = use('user-index');
-        if (!index)
-          throw new PulseError('module_unavailable', 'The index is not running. See `pulse status`.');
-
+        const entries = await need('user-index').list({}, MAX_FILES_RATED);
         const [{ computeTier }, { rateTree }] = await Promise.all([
           import('./block.ts'),
           import('./evidence.ts'),
         ]);
-        const { dimensions, reasons } = await rateTree(paths.user, await index.list({}, MAX_FILES_RATED));
+        const { dimensions, reasons } = await rateTree(paths.user, entries);
         return { tier: computeTier(dimensions, clock.now()), reasons };
       },
     });

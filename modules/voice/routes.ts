@@ -57,9 +57,7 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
 
     const { text, emotion } = takeEmotion(request.message || route.message);
     if (text.trim() === '') throw new PulseError('invalid_request', 'Invalid message: it holds no text.');
-    const outbox = context.use('notify');
-    if (!outbox)
-      throw new PulseError('module_unavailable', 'The notify module is not running. See `pulse status`.');
+    const outbox = context.need('notify');
     countCall();
 
     const isSpoken = (request.voice_enabled ?? context.config.voice.default_voice_enabled) !== false;

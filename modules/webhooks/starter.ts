@@ -78,9 +78,7 @@ export class Starter {
   private start(delivery: Delivery): void {
     const webhook = this.webhooks.find(({ name }) => name === delivery.webhook);
     if (!webhook) throw new PulseError('not_found', 'PULSE.toml no longer has this webhook. Put it back.');
-    const cron = this.context.use('cron');
-    if (!cron)
-      throw new PulseError('module_unavailable', 'The cron module is not running. See `pulse status`.');
+    const cron = this.context.need('cron');
 
     const name = jobNameOf(webhook);
     const { status, type } = cron.listJobs().find((job) => job.name === name) ?? {};

@@ -109,12 +109,7 @@ export class Pages {
     if (this.shelves) return this.shelves;
 
     const { context } = this;
-    const service = context.use('user-index');
-    if (!service)
-      throw new PulseError(
-        'module_unavailable',
-        'The wiki needs the user-index module, which is not running.',
-      );
+    const service = context.need('user-index');
 
     const algorithm = existsSync(join(context.paths.root, 'ALGORITHM')) ? 'ALGORITHM' : 'Algorithm';
     this.shelves = ['DOCUMENTATION', algorithm, 'MEMORY/KNOWLEDGE'].map((folder) => {

@@ -135,9 +135,7 @@ export class Engine {
 
   async trigger(id: string, wait: boolean): Promise<object> {
     const flow = this.flow(id);
-    const cron = this.context.use('cron');
-    if (!cron)
-      throw new PulseError('module_unavailable', 'The cron module is not running. See `pulse status`.');
+    const cron = this.context.need('cron');
 
     const run = cron.runJob(jobNameOf(flow), 'manual');
     if (wait) await run.finished;

@@ -102,12 +102,11 @@ async function ask<Value>(
 /** Covers all since the last entry, so that what is said late at night or before a failed run is not left out. */
 async function writeDiary(turn: Turn): Promise<string[]> {
   const { assistant, identity, nowMs } = turn;
-  const { timezone, paths, secrets } = assistant.context;
+  const { timezone, paths, secrets, need } = assistant.context;
   const slotMs = slotOf(assistant, turn.request) ?? nowMs;
   const fromMs = Math.max(turn.marks.diaryUntilMs ?? slotMs - DAY_MS, slotMs - WEEK_MS);
 
-  const exchanges = assistant
-    .need('agent')
+  const exchanges = need('agent')
     .exchangesBetween(fromMs, nowMs + 1, MAX_EXCHANGES)
     .filter(
       ({ owner, answer }) =>

@@ -110,7 +110,7 @@ export async function gather(
 
 /** The id of a job's last good run, which tells one streak of failures from the next. */
 function lastSuccessOf(assistant: Assistant, job: string): number | undefined {
-  const runs = assistant.need('cron').listRuns(job, SEARCHED_RUNS);
+  const runs = assistant.context.need('cron').listRuns(job, SEARCHED_RUNS);
   return runs.find(({ status }) => status === 'ok' || status === 'quiet')?.id;
 }
 

@@ -118,7 +118,7 @@ async function consider(assistant: Assistant, facts: Fact[], signal: AbortSignal
     return { status: 'withheld', reason: "The identity's can_initiate allows no message, reminder or task." };
   if (said.length >= MAX_ACTIONS_IN_WINDOW)
     return { status: 'withheld', reason: 'The heartbeat has said enough for one day.' };
-  if (!assistant.need('agent').hasModel())
+  if (!context.need('agent').hasModel())
     return {
       status: 'failed',
       reason: 'There is no model. Set ANTHROPIC_API_KEY in .env, or heartbeat = false under [da].',
@@ -181,7 +181,7 @@ async function act(
 
   if (answer.action === 'notify') {
     const title = identity.core.display_name;
-    assistant
+    assistant.context
       .need('notify')
       .send({ source: 'assistant:heartbeat', title, message, channels: assistant.channelsFor() });
     return { status: 'done', action, message };

@@ -30,10 +30,10 @@ export async function createTask(
   request: TaskRequest,
   origin: Origin,
 ): Promise<CreatedTask> {
-  const { clock, timezone } = assistant.context;
+  const { clock, timezone, need } = assistant.context;
   const { action, when } = request;
   if (when && request.schedule) throw invalid('Give when or schedule, not both.');
-  if (action.type === 'prompt' && !assistant.need('agent').hasModel())
+  if (action.type === 'prompt' && !need('agent').hasModel())
     throw new PulseError(
       'model_not_configured',
       'A prompt task needs a model. Set ANTHROPIC_API_KEY in .env.',
@@ -51,7 +51,7 @@ export async function createTask(
   const atOnce: TaskSchedule = { type: 'once', at: isoTime(nowMs - (nowMs % SECOND_MS)) };
   const definition = defineTask(assistant, { ...request, schedule: written ?? atOnce }, origin);
 
-  const schedule = assistant.need('cron').parseSchedule(...timingOf(definition.schedule));
+  const schedule = need('cron').parseSchedule(...timingOf(definition.schedule));
   const nextMs = written ? schedule.next(nowMs) : nowMs;
   if (nextMs === undefined) {
     const cause = `"${schedule.describe()}" has no time still to come: it is now ${describeTime(nowMs, timezone)}.`;
@@ -66,7 +66,7 @@ export async function createTask(
   assistant.tasks.schedule();
   if (!written) assistant.tasks.settle();
 
-  const outbox = assistant.need('notify');
+  const outbox = need('notify');
   const warnings = [
     action.channel &&
       !outbox.isSetUp(action.channel) &&
@@ -101,7 +101,7 @@ export function defineTask(
     throw invalid('schedule.at must be a time such as 2030-01-31T09:00. For plain words, use when.');
 
   const end = (type === 'recurring' && until) || undefined;
-  const { onceAtMs } = assistant.need('cron').parseSchedule(expression, end);
+  const { onceAtMs } = assistant.context.need('cron').parseSchedule(expression, end);
   return {
     ...origin,
     description: description ?? truncate(text, 200),

@@ -10,7 +10,7 @@ const ON_TIME_MS = 2 * MINUTE_MS;
 /** One run of a task's job. */
 export async function fireTask(assistant: Assistant, request: JobRequest): Promise<JobOutcome> {
   const { context, tasks } = assistant;
-  const cron = assistant.need('cron');
+  const cron = context.need('cron');
   const task = tasks.store.find(taskIdOf(request.job.name));
   if (!task)
     return {
@@ -33,7 +33,7 @@ export async function fireTask(assistant: Assistant, request: JobRequest): Promi
   const { type, message = '', channel, priority } = task.action;
   const deliver = (title: string, text: string, isWorker = false): void => {
     const channels = assistant.channelsFor(channel ? [channel] : undefined);
-    assistant.need('notify').send({
+    context.need('notify').send({
       source: `job:${request.job.name}`,
       title,
       message: lateNote + context.secrets.redact(text),
@@ -50,7 +50,8 @@ export async function fireTask(assistant: Assistant, request: JobRequest): Promi
     return { output: lateNote + message };
   }
 
-  assistant.need('notify');
+  // It throws while the outbox is down, before anything is spent on a result that could not be sent.
+  context.need('notify');
   tasks.store.markFired(task.id, nowMs);
   const outcome = await (type === 'prompt' ? runPrompt : runScript)(assistant, task, request);
   if (!outcome.failure && !request.signal.aborted && !cron.isQuiet(outcome.output)) {
@@ -61,7 +62,7 @@ export async function fireTask(assistant: Assistant, request: JobRequest): Promi
 }
 
 async function runPrompt(assistant: Assistant, task: Task, { signal }: JobRequest): Promise<JobOutcome> {
-  const agent = assistant.need('agent');
+  const agent = assistant.context.need('agent');
   const { mode, allow } = await agent.standingRights();
   if (mode === 'plan' && task.created_by.startsWith(AGENT_AUTHOR))
     return {
@@ -95,12 +96,10 @@ async function runPrompt(assistant: Assistant, task: Task, { signal }: JobReques
   return { output: '', failure: `${status}: ${reason}${hint}` };
 }
 
-function runScript(assistant: Assistant, task: Task, request: JobRequest): Promise<JobOutcome> {
+function runScript({ context }: Assistant, task: Task, request: JobRequest): Promise<JobOutcome> {
   const { command = '' } = task.action;
   const { job, signal } = request;
   return task.agent_command
-    ? assistant
-        .need('agent')
-        .runCommand({ command, ...task.agent_command, timeoutMs: job.timeout_ms, signal })
-    : assistant.need('cron').typeNamed('script')({ ...request, job: { ...job, command } });
+    ? context.need('agent').runCommand({ command, ...task.agent_command, timeoutMs: job.timeout_ms, signal })
+    : context.need('cron').typeNamed('script')({ ...request, job: { ...job, command } });
 }

@@ -24,7 +24,7 @@ export interface TaskList {
 export function listTasks(assistant: Assistant, endedLimit = 0): TaskList {
   const { store } = assistant.tasks;
   const jobs = new Map(
-    assistant
+    assistant.context
       .need('cron')
       .listJobs()
       .map((job) => [job.name, job]),

@@ -49,7 +49,7 @@ export function addTaskRoutes(assistant: Assistant): void {
     query: z.object({ limit: pageLimit }),
     handle({ param, query }) {
       const task = tasks.find(param('id'));
-      return { ...task, runs: assistant.need('cron').listRuns(jobNameOf(task), query.limit) };
+      return { ...task, runs: context.need('cron').listRuns(jobNameOf(task), query.limit) };
     },
   });
 

@@ -21,6 +21,8 @@ const isWithUser = (session: Session): boolean =>
   isForUser(session) && session.depth === 0 && !session.permissions.policy.isUnattended;
 
 export function taskTools(assistant: Assistant): Tool[] {
+  const { need } = assistant.context;
+
   const schedule: Tool<z.infer<typeof scheduleInput>> = {
     name: 'ScheduleTask',
     description:
@@ -34,7 +36,7 @@ export function taskTools(assistant: Assistant): Tool[] {
     isAvailable: isWithUser,
 
     async actions({ type, text, allow = [] }, session) {
-      const { allow: held } = await assistant.need('agent').standingRights();
+      const { allow: held } = await need('agent').standingRights();
       const lacking = allow.find((rule) => !held.includes(rule));
       if (lacking)
         throw new Error(
@@ -47,9 +49,7 @@ export function taskTools(assistant: Assistant): Tool[] {
       // A prompt spends money each time, with nobody watching.
       const byDefault = type === 'prompt' ? 'ask' : 'attended';
       const own: Action = { kind: 'tool', subject: type, byDefault, risk: 'scheduling a task' };
-      return type === 'script'
-        ? [own, ...(await assistant.need('agent').commandActions(text, session))]
-        : [own];
+      return type === 'script' ? [own, ...(await need('agent').commandActions(text, session))] : [own];
     },
 
     async run({ when, type, text, channel, priority, allow }, { session, actions }) {
