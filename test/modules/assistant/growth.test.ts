@@ -206,7 +206,8 @@ describe('a simulated year', () => {
     expect(lineCount('USER/DA/nova/growth.jsonl')).toBe(2000);
     expect(Object.keys(await confidences(current))).toHaveLength(50);
 
-    await current.clock.advance(30 * 60_000);
+    // The year went by in leaps, which records do not age by until Pulse has run for a day.
+    for (let pass = 0; pass <= 48; pass++) await current.clock.skip(30 * 60_000);
     const count = (table) => inside.db.get(`SELECT count(*) AS count FROM ${table}`).count;
     expect(count('assistant_tasks')).toBeLessThanOrEqual(5);
     expect(count('runs')).toBeLessThan(700);
