@@ -1,7 +1,7 @@
 import type { PairingCode, TelegramUser } from '../../modules/telegram/index.ts';
 import { Client } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
-import { formatTime, printTable, report } from '../terminal.ts';
+import { cell, formatTime, printTable, report } from '../terminal.ts';
 
 export async function pair({ home, json }: Invocation): Promise<void> {
   const pairing = await new Client(home).call<PairingCode>('POST', '/api/telegram/pair');
@@ -19,7 +19,7 @@ export async function users({ home, json }: Invocation): Promise<void> {
       ['ID', 'NAME', 'PAIRED'],
       users.map(({ id, name, paired_at }) => [
         id,
-        name ?? '',
+        cell(name),
         paired_at ? formatTime(paired_at) : 'in the config',
       ]),
     );

@@ -93,9 +93,9 @@ describe('chat through the built command', () => {
     const home = makeHome({ config: model.config + bot.config });
     const daemon = await runDaemon(home);
 
-    bot.say((await pulseJson(home, 'telegram', 'pair')).code, { from: 7 });
+    bot.say((await pulseJson(home, 'telegram', 'pair')).code, { from: 7, name: '\x1b[2JTest\nUser' });
     await expect.poll(bot.shown).toEqual([expect.stringMatching(/This is Pulse/)]);
-    expect((await pulse(home, 'telegram', 'users')).stdout).toMatch(/7 +Test/);
+    expect((await pulse(home, 'telegram', 'users')).stdout).toMatch(/7 +Test User/);
     expect((await pulse(home, 'telegram', 'unpair', '7')).stdout).toBe('Unpaired 7.\n');
 
     const docs = readFileSync(join(import.meta.dirname, '../../docs/chat.md'), 'utf8');

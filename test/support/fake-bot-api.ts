@@ -110,12 +110,12 @@ export async function fakeBotApi() {
     shown: () => bot.messages.map(({ shown }) => shown),
 
     /** A person's message. A negative `chat` is a group. */
-    say(text, { from = OWNER, chat = from, ...more } = {}) {
+    say(text, { from = OWNER, chat = from, name = 'Test', ...more } = {}) {
       const place = { id: chat, type: chat < 0 ? 'supergroup' : 'private' };
       push({
         message: {
           message_id: bot.nextId,
-          from: { id: from, first_name: 'Test' },
+          from: { id: from, first_name: name },
           chat: place,
           text,
           ...more,

@@ -2,16 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { splitText } from '../../../modules/notify/split.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { fakeNtfy } from '../../support/fake-ntfy.ts';
+import { notify } from '../../support/outbox.ts';
 
-async function send(pulse, request) {
-  const { status, body } = await pulse.post('/api/notifications', {
-    message: 'Hello',
-    channels: ['ntfy'],
-    ...request,
-  });
-  expect(status).toBe(202);
-  return body.id;
-}
+const send = (pulse, request) => notify(pulse, { channels: ['ntfy'], ...request });
 
 const delivery = (pulse, id) =>
   expect.poll(async () => (await pulse.read(`/api/notifications/${id}`)).deliveries[0]);
