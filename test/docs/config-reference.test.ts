@@ -76,13 +76,23 @@ function describeDefault(key, value) {
     .join(', ');
 }
 
+/** With its columns padded as Biome formats them. */
+function table(header, rows) {
+  const widths = header.map((_, column) => Math.max(...[header, ...rows].map((row) => row[column].length)));
+  return [header, widths.map((width) => '-'.repeat(width)), ...rows]
+    .map((row) => `| ${row.map((text, column) => text.padEnd(widths[column])).join(' | ')} |\n`)
+    .join('');
+}
+
 function reference(sections) {
   const link = (name) => `[${/^# (.*)/.exec(PAGES[`docs/${name}.md`])[1]}](${name}.md)`;
   const tables = Object.entries(EXPLAINED_IN).map(([section, pages]) => {
-    const rows = Object.entries(sections[section]).map(
-      ([key, { takes, fallback }]) => `| \`${key}\` | ${takes} | ${describeDefault(key, fallback)} |\n`,
-    );
-    return `### ${section}\n\nSee ${new Intl.ListFormat('en-GB').format(pages.map(link))}.\n\n| Key | Takes | Default |\n| --- | --- | --- |\n${rows.join('')}`;
+    const rows = Object.entries(sections[section]).map(([key, { takes, fallback }]) => [
+      `\`${key}\``,
+      `${takes}`,
+      describeDefault(key, fallback),
+    ]);
+    return `### ${section}\n\nSee ${new Intl.ListFormat('en-GB').format(pages.map(link))}.\n\n${table(['Key', 'Takes', 'Default'], rows)}`;
   });
   return tables.join('\n');
 }
