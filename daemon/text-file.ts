@@ -29,6 +29,13 @@ export function readTextFile(path: string, onWarning?: (warning: string) => void
   }
 }
 
+/** The same, but refuses an encoding that it would have to guess. For a file that is obeyed, or saved again. */
+export function readTextStrictly(path: string): string | undefined {
+  return readTextFile(path, (warning) => {
+    throw new Error(warning.slice(`${basename(path)}: `.length));
+  });
+}
+
 /** Reads a regular file within the size limit. It never waits on a pipe or a device. */
 export function readFileBytes(path: string, { followLink = true } = {}): FileBytes {
   const flags = constants.O_RDONLY | constants.O_NONBLOCK | (followLink ? 0 : constants.O_NOFOLLOW);

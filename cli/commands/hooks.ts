@@ -1,5 +1,4 @@
-import { mkdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod/mini';
 import { readAddress } from '../../daemon/address.ts';
@@ -8,10 +7,10 @@ import { messageOf } from '../../daemon/errors.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
 import { chosenPort } from '../../daemon/http/binding.ts';
 import { realPath } from '../../daemon/real-path.ts';
+import { replaceFile } from '../../daemon/replace-file.ts';
 import { shellQuote } from '../../daemon/text.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { parseRequest } from '../../daemon/validate.ts';
-import { writeFileAtomically } from '../../daemon/write-file.ts';
 import { WRITING_TOOLS } from '../../modules/containment/guard.ts';
 import { CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
@@ -123,11 +122,5 @@ async function confirm(): Promise<boolean> {
 
 async function save(file: string, before: string | undefined, settings: Settings): Promise<void> {
   const indent = /^[ \t]+(?=")/m.exec(before ?? '')?.[0] ?? '  ';
-  mkdirSync(dirname(file), { recursive: true });
-  await writeFileAtomically(file, `${JSON.stringify(settings, null, indent)}\n`, {
-    beforeReplace() {
-      if (readTextFile(file) !== before)
-        throw new CommandError('precondition_failed', `${file} was changed meanwhile. Run this again.`);
-    },
-  });
+  await replaceFile(file, `${JSON.stringify(settings, null, indent)}\n`, before);
 }

@@ -1,11 +1,11 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadConfig } from '../../daemon/config/load.ts';
+import { replaceFile } from '../../daemon/replace-file.ts';
 import { plural } from '../../daemon/text.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
-import { replaceFile } from '../../modules/assistant/data-files.ts';
 import { type Blank, fillBlank, findBlanks, findGaps, type Gap } from '../../modules/user-index/gaps.ts';
 import { PLACEHOLDER } from '../../modules/user-index/parse/summary.ts';
 import { rootIdentity } from '../../modules/user-index/tree.ts';

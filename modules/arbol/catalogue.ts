@@ -6,7 +6,7 @@ import { messageOf, PulseError } from '../../daemon/errors.ts';
 import { PACKAGE_ROOT } from '../../daemon/home.ts';
 import { parseJsonText } from '../../daemon/json.ts';
 import { didYouMean } from '../../daemon/text.ts';
-import { readTextFile } from '../../daemon/text-file.ts';
+import { readTextStrictly } from '../../daemon/text-file.ts';
 import { integerBetween, parseRequest, someText } from '../../daemon/validate.ts';
 import { parseYaml } from '../../daemon/yaml.ts';
 import { flowIndexPath } from './config.ts';
@@ -177,10 +177,7 @@ function namesIn(folder: string): string[] {
 
 function parseFile<Value>(path: string, parse: (text: string) => Value): Value {
   try {
-    const refuse = (warning: string): never => {
-      throw new Error(warning.replace(`${basename(path)}: `, ''));
-    };
-    return parse(readTextFile(path, refuse) ?? '');
+    return parse(readTextStrictly(path) ?? '');
   } catch (error) {
     throw new PulseError(
       'file_unreadable',

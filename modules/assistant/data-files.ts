@@ -1,19 +1,16 @@
-import { existsSync, mkdirSync, realpathSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
 import { isTable, type Table, valueAt } from '../../daemon/config/conform.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
-import { readTextFile } from '../../daemon/text-file.ts';
-import { writeFileAtomically } from '../../daemon/write-file.ts';
+import { parseRecord } from '../../daemon/json-lines.ts';
+import { replaceFile } from '../../daemon/replace-file.ts';
+import { readTextFile, readTextStrictly } from '../../daemon/text-file.ts';
 import { parseYaml } from '../../daemon/yaml.ts';
 
 // Reading and replacing the YAML and JSON Lines files that the user may edit too.
 
-/** Refuses an encoding that it would have to guess, since saving the guess would garble the file for good. */
+/** Saving a guess at the encoding would garble the file for good. */
 export function readStrictly(path: string): string | undefined {
   try {
-    return readTextFile(path, (warning) => {
-      throw new Error(warning.slice(basename(path).length + 2));
-    });
+    return readTextStrictly(path);
   } catch (error) {
     throw new PulseError('file_unreadable', `${path} cannot be read. ${messageOf(error)}`);
   }
@@ -36,38 +33,17 @@ export function readYaml(path: string): Table | undefined {
   }
 }
 
-export function readLines(path: string): string[] {
-  return (readTextFile(path) ?? '').split('\n').filter((line) => line.trim() !== '');
-}
-
-export function parseLine(line: string): Table | undefined {
-  try {
-    const value: unknown = JSON.parse(line.trim());
-    return isTable(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
+/** Oldest first. A line that is no JSON object is passed over. */
+export function readRecords(path: string): Table[] {
+  return (readTextFile(path) ?? '').split('\n').map(parseRecord).filter(isTable);
 }
 
 /** Keeps the newest `kept` lines as they are, those that cannot be parsed included. */
 export async function appendLines(path: string, records: object[], kept: number): Promise<void> {
   const before = readStrictly(path);
-  const lines = [...readLines(path), ...records.map((record) => JSON.stringify(record))];
+  const old = (before ?? '').split('\n').filter((line) => line.trim() !== '');
+  const lines = [...old, ...records.map((record) => JSON.stringify(record))];
   await replaceFile(path, `${lines.slice(-kept).join('\n')}\n`, before);
-}
-
-/** Writes through a link, and only if the file still holds `expected`. */
-export async function replaceFile(path: string, text: string, expected: string | undefined): Promise<void> {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  await writeFileAtomically(existsSync(path) ? realpathSync(path) : path, text, {
-    beforeReplace() {
-      if (readTextFile(path) !== expected)
-        throw new PulseError(
-          'precondition_failed',
-          `${path} was edited meanwhile, so it was left alone. Try again.`,
-        );
-    },
-  });
 }
 
 /** The value at a path of keys, whatever their capitals. */

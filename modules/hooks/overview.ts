@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
+import { parseRecord } from '../../daemon/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { latestEvents } from './event-log.ts';
@@ -47,24 +48,15 @@ export function securityOverview(
   };
 }
 
-/** The JSON values in a file, whole or one on each line. What cannot be read is passed over. */
-function readJsonValues(path: string): Table[] {
-  const attempt = <Value>(read: () => Value): Value | undefined => {
-    try {
-      return read();
-    } catch {
-      return undefined;
-    }
-  };
-  const text = attempt(() => readTextFile(path)) ?? '';
-  const whole: unknown = attempt(() => JSON.parse(text));
-  const values: unknown[] = whole
-    ? [whole]
-    : text
-        .split('\n')
-        .slice(-EVENT_COUNT)
-        .map((line) => attempt(() => JSON.parse(line)));
-  return values.filter(isTable);
+/** The JSON objects in a file, whole or one on each line. What cannot be read is passed over. */
+function readRecords(path: string): Table[] {
+  try {
+    const text = readTextFile(path) ?? '';
+    const whole = parseRecord(text);
+    return whole ? [whole] : text.split('\n').slice(-EVENT_COUNT).map(parseRecord).filter(isTable);
+  } catch {
+    return [];
+  }
 }
 
 /** What the original's own hooks have logged in MEMORY/SECURITY/YYYY/MM, in their latest two months. */
@@ -80,11 +72,11 @@ function originalEvents(root: string): Table[] {
     .slice(-2)
     .flatMap((month) => below(month, /\.jsonl?$/))
     .slice(-10 * EVENT_COUNT)
-    .flatMap(readJsonValues);
+    .flatMap(readRecords);
 }
 
 function installedHooks({ paths, env, secrets }: ModuleContext): object[] {
-  const [settings] = readJsonValues(resolveUserPath(paths.home, '~/.claude/settings.json', env));
+  const [settings] = readRecords(resolveUserPath(paths.home, '~/.claude/settings.json', env));
   const tables = (list: unknown): Table[] => (Array.isArray(list) ? list.filter(isTable) : []);
 
   return Object.entries(isTable(settings?.hooks) ? settings.hooks : {}).flatMap(([event, groups]) =>

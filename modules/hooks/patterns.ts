@@ -2,7 +2,7 @@ import { runInNewContext } from 'node:vm';
 import * as z from 'zod/mini';
 import { parseConfig } from '../../daemon/config/conform.ts';
 import { messageOf } from '../../daemon/errors.ts';
-import { readTextFile } from '../../daemon/text-file.ts';
+import { readTextStrictly } from '../../daemon/text-file.ts';
 import { describeFinding, someText } from '../../daemon/validate.ts';
 import { parseYaml } from '../../daemon/yaml.ts';
 
@@ -77,9 +77,7 @@ export class PatternsFile {
   read(path: string): { patterns: Patterns; problem: string | undefined } {
     try {
       // A pattern that was misread would match nothing.
-      const text = readTextFile(path, (warning) => {
-        throw new Error(warning);
-      });
+      const text = readTextStrictly(path);
       if (text !== this.last.text)
         this.last = { text, patterns: text === undefined ? noPatterns() : parsePatterns(text) };
       return { patterns: this.last.patterns, problem: undefined };

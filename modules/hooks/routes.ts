@@ -1,12 +1,9 @@
-import { mkdirSync } from 'node:fs';
-import { dirname } from 'node:path';
 import * as z from 'zod/mini';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { realPath } from '../../daemon/real-path.ts';
+import { replaceFile } from '../../daemon/replace-file.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
-import { writeFileAtomically } from '../../daemon/write-file.ts';
 import { patternsPath, rulesPath } from './files.ts';
 import type { PatternsFile } from './patterns.ts';
 
@@ -75,17 +72,19 @@ export function addSecurityRoutes(
         import('./edit-patterns.ts'),
         import('./patterns.ts'),
       ]);
-      await rewrite(patternsPath(paths), (text) => {
-        try {
-          if (text !== undefined) parsePatterns(text);
-        } catch (error) {
-          throw new PulseError(
-            'invalid_request',
-            `PATTERNS.yaml is corrupt, and was left alone. Correct it by hand: ${messageOf(error)}`,
-          );
-        }
-        return editPatterns(text ?? '', body, localDate(context.clock.now(), context.timezone));
-      });
+      const path = patternsPath(paths);
+      const text = readTextFile(path);
+      try {
+        if (text !== undefined) parsePatterns(text);
+      } catch (error) {
+        throw new PulseError(
+          'invalid_request',
+          `PATTERNS.yaml is corrupt, and was left alone. Correct it by hand: ${messageOf(error)}`,
+        );
+      }
+
+      const today = localDate(context.clock.now(), context.timezone);
+      await replaceFile(path, editPatterns(text ?? '', body, today), text);
       return { ok: true, action: body.action };
     },
   });
@@ -95,20 +94,9 @@ export function addSecurityRoutes(
     summary: 'Replace SECURITY_RULES.md',
     body: z.object({ content: z.string() }),
     async handle({ body }) {
-      await rewrite(rulesPath(paths), () => body.content);
+      const path = rulesPath(paths);
+      await replaceFile(path, body.content, readTextFile(path));
       return { ok: true };
-    },
-  });
-}
-
-async function rewrite(path: string, change: (text: string | undefined) => string): Promise<void> {
-  const before = readTextFile(path);
-  const after = change(before);
-  mkdirSync(dirname(path), { recursive: true });
-  await writeFileAtomically(realPath(path), after, {
-    beforeReplace() {
-      if (readTextFile(path) !== before)
-        throw new PulseError('precondition_failed', 'The file was changed meanwhile. Try again.');
     },
   });
 }

@@ -5,9 +5,10 @@ import { isTable, type Table } from '../../daemon/config/conform.ts';
 import type { PulseEvent } from '../../daemon/events.ts';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
+import { tailRecords } from '../../daemon/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
-import { readTable, tailLog, tailRecords, timeOf } from './records.ts';
+import { readTable, tailLog, timeOf } from './records.ts';
 
 const LISTED = 100;
 

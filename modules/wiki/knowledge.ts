@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { isTable } from '../../daemon/config/conform.ts';
+import { parseRecord } from '../../daemon/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
@@ -80,8 +80,7 @@ export class Knowledge {
   private lastHarvest(): unknown {
     try {
       const path = join(this.context.paths.root, 'MEMORY/KNOWLEDGE/.harvest-state.json');
-      const state: unknown = JSON.parse(readTextFile(path) ?? '{}');
-      return (isTable(state) && state.lastHarvest) || null;
+      return parseRecord(readTextFile(path) ?? '')?.lastHarvest || null;
     } catch {
       return null;
     }

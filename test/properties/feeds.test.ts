@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { PulseError } from '../../daemon/errors.ts';
+import { tailRecords } from '../../daemon/json-lines.ts';
 import { escapeXml } from '../../daemon/xml.ts';
 import transcript from '../../modules/arbol/actions/A_EXTRACT_TRANSCRIPT/action.ts';
 import { Catalogue } from '../../modules/arbol/catalogue.ts';
 import { hiderOf, isPrivate } from '../../modules/arbol/core/credentials.ts';
 import { feedEntries, jsonEntries, readerEntries } from '../../modules/arbol/core/entries.ts';
 import { executorOf } from '../../modules/arbol/core/execute.ts';
-import { tailRecords } from '../../modules/observability/records.ts';
 import { makeHome } from '../support/home.ts';
 import {
   between,

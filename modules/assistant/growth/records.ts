@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { isoTime } from '../../../daemon/clock.ts';
-import { isTable, type Table } from '../../../daemon/config/conform.ts';
 import { messageOf } from '../../../daemon/errors.ts';
 import {
   appendLines,
@@ -9,8 +8,7 @@ import {
   asText,
   asTexts,
   dig,
-  parseLine,
-  readLines,
+  readRecords,
   readStrictly,
   readYaml,
 } from '../data-files.ts';
@@ -151,8 +149,4 @@ export function toOpinion(written: unknown): Opinion {
     last_confirmed: date('last_confirmed'),
     last_decayed: date('last_decayed'),
   };
-}
-
-function readRecords(path: string): Table[] {
-  return readLines(path).map(parseLine).filter(isTable);
 }

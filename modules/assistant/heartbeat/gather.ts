@@ -1,6 +1,4 @@
-import { createReadStream, existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { text as readAll } from 'node:stream/consumers';
 import { DAY_MS, HOUR_MS } from '../../../daemon/clock.ts';
 import { isTable } from '../../../daemon/config/conform.ts';
 import { messageOf } from '../../../daemon/errors.ts';
@@ -8,8 +6,9 @@ import { readTextFile } from '../../../daemon/text-file.ts';
 import { describeTime } from '../../../daemon/wall-time.ts';
 import { readAgenda } from '../agenda.ts';
 import type { Assistant } from '../assistant.ts';
-import { asNumber, asText, dig, parseLine } from '../data-files.ts';
+import { asText, dig } from '../data-files.ts';
 import { HEARTBEAT_JOB } from '../jobs.ts';
+import { readRatings } from '../ratings.ts';
 import { listTasks } from '../tasks/listing.ts';
 import { jobNameOf } from '../tasks/task.ts';
 
@@ -18,7 +17,6 @@ export const HEARTBEAT_AUTHOR = 'heartbeat';
 const AHEAD_MS = 2 * HOUR_MS;
 const MAX_PER_SOURCE = 200;
 const SEARCHED_RUNS = 100;
-const RATINGS_TAIL_BYTES = 256 * 1024;
 
 /** One thing that is the case. Its key changes only when it becomes news again, never with the mere time. */
 export interface Fact {
@@ -124,25 +122,5 @@ function activeWork(root: string): Fact[] {
     const phase = asText(dig(session, 'phase')).toLowerCase();
     const text = `Work in progress${phase && ` (${phase})`}: ${asText(dig(session, 'task')) || slug}`;
     return /^(complete|done)/.test(phase) ? [] : [{ key: `work ${slug} ${phase}`, text }];
-  });
-}
-
-/** The ratings that the original's hooks append. The file only grows, so only its end is read. */
-export async function readRatings(
-  root: string,
-  fromMs: number,
-  toMs: number,
-): Promise<{ time: string; rating: number; comment: string }[]> {
-  const path = join(root, 'MEMORY/LEARNING/SIGNALS/ratings.jsonl');
-  if (!existsSync(path) || !statSync(path).isFile()) return [];
-
-  const tail = await readAll(
-    createReadStream(path, { start: Math.max(0, statSync(path).size - RATINGS_TAIL_BYTES) }),
-  );
-  return tail.split('\n').flatMap((line) => {
-    const record = parseLine(line);
-    const [time, rating] = [asText(record?.timestamp), asNumber(record?.rating)];
-    const isInPeriod = Date.parse(time) > fromMs && Date.parse(time) <= toMs;
-    return isInPeriod && rating !== undefined ? [{ time, rating, comment: asText(record?.comment) }] : [];
   });
 }

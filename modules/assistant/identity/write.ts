@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { isSeq } from 'yaml';
+import { replaceFile } from '../../../daemon/replace-file.ts';
 import { readTextFile } from '../../../daemon/text-file.ts';
-import { replaceFile } from '../data-files.ts';
 import { editYaml, setValue } from '../yaml-edit.ts';
 import type { Identity } from './identity.ts';
 import { GENERATED_NOTE, renderMarkdown } from './markdown.ts';
