@@ -1,9 +1,7 @@
 import { delimiter } from 'node:path';
-import { findProgram } from './children.ts';
+import { FALLBACK_PATH, findProgram } from './children.ts';
 import type { Environment } from './home.ts';
 import type { ModuleContext } from './modules/contract.ts';
-
-export const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin';
 
 /** A list of what to pass, since no list of what to hold back could be complete. */
 const PASSED = /^(HOME|PATH|USER|LOGNAME|SHELL|LANG|LC_\w+|TZ|TMPDIR)$/;

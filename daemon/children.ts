@@ -151,6 +151,9 @@ export class Children {
   }
 }
 
+/** For an environment that has no PATH. */
+export const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin';
+
 /** The full path of a program on the given PATH. */
 export function findProgram(name: string, searchPath: string | undefined): string | undefined {
   const folders = (searchPath ?? '').split(delimiter).filter((folder) => isAbsolute(folder));

@@ -1,6 +1,5 @@
 import { delimiter, join } from 'node:path';
-import { FALLBACK_PATH } from '../../daemon/child-environment.ts';
-import { type ChildResult, findProgram } from '../../daemon/children.ts';
+import { type ChildResult, FALLBACK_PATH, findProgram } from '../../daemon/children.ts';
 import type { Environment } from '../../daemon/home.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { JobSettings } from './config.ts';
