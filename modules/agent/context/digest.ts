@@ -42,7 +42,7 @@ export async function userDigest(
   return [
     profile &&
       `The start of what the user has written about themselves:\n<user_profile>\n${profile}\n</user_profile>`,
-    namesAtTop && `At the top of USER: ${namesAtTop}`,
+    namesAtTop && mayShow('') && `At the top of USER: ${namesAtTop}`,
   ]
     .filter(Boolean)
     .join('\n\n');

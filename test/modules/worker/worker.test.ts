@@ -158,17 +158,17 @@ describe('the GitHub worker', () => {
     const stranger = { user: { login: 'stranger', type: 'User' }, author_association: 'NONE' };
     for (let count = 0; count < 120; count++)
       github.comment(issue, '<!-- pulse-claim state=working lease=99999 -->', stranger);
-    const files = { 'USER/PrincipalIdentity.md': '# Me\nA hidden-fact about me.' };
+    const files = { 'USER/PrincipalIdentity.md': '# Me\nA hidden-fact about me.', 'USER/Divorce.md': '' };
     const pulse = await start('one', { files, worker: 'allow = ["Write"]' });
 
     await pollToEnd(pulse);
 
     expect(issue.state).toBe('closed');
     expect(model.results().map(({ is_error }) => is_error)).toEqual([true, true, true]);
-    expect(JSON.stringify(model.requests)).not.toContain('hidden-fact');
+    expect(JSON.stringify(model.requests)).not.toMatch(/hidden-fact|Divorce/);
     expect((await pulse.health()).subsystems.config.warnings.join()).toMatch(/trusted_sources/);
     await pulse.ask('Who am I?');
-    expect(JSON.stringify(model.requests.at(-1).system)).toContain('hidden-fact');
+    expect(JSON.stringify(model.requests.at(-1).system)).toMatch(/hidden-fact.*Divorce/);
   });
 
   it('follows its own allow list once GitHub is trusted, and stops at its deadline', async () => {
