@@ -1,4 +1,5 @@
 import { searchableText } from '../../daemon/search-text.ts';
+import { isCorruption } from '../../daemon/storage/faults.ts';
 import type { Store } from '../../daemon/store.ts';
 import { openCacheFile, removeCacheFile } from './cache-file.ts';
 import { type Document, parseDocument } from './parse/document.ts';
@@ -46,35 +47,36 @@ export class IndexCache {
   /** Grows with every change, so that what is derived from the cache can be kept until the next. */
   revision = 0;
   private readonly db: Store;
-  private readonly path: string;
-  /** Each folder that holds files, with its totals once they have been worked out. */
-  private groupsByFolder: Map<string, FileGroup[] | undefined>;
+  private knownGroups: Map<string, FileGroup[] | undefined> | undefined;
   private readonly read: (path: string) => UserFile | undefined;
 
-  /** `read` gets a file that is asked for before it is complete. */
-  constructor(path: string, read: IndexCache['read']) {
-    this.path = path;
+  /**
+   * `read` gets a file that is asked for before it is complete. A cache that turns out to be damaged is deleted,
+   * and `onDamage` must then see that a new one is opened.
+   */
+  constructor(path: string, read: IndexCache['read'], onDamage?: (error: unknown) => void) {
     this.read = read;
     this.db = openCacheFile(path);
-    this.groupsByFolder = this.storedFolders();
+    this.db.onError = (error) => {
+      if (!isCorruption(error)) return;
+      this.db.onError = undefined;
+      removeCacheFile(path);
+      onDamage?.(error);
+    };
   }
 
   transaction<Result>(work: () => Result): Result {
     try {
       return this.db.transaction(work);
     } catch (error) {
-      this.groupsByFolder = this.storedFolders();
+      this.knownGroups = undefined;
+      this.revision++;
       throw error;
     }
   }
 
   close(): void {
     this.db.close();
-  }
-
-  /** For a cache that turned out to be damaged. */
-  discard(): void {
-    removeCacheFile(this.path);
   }
 
   signaturesIn(folder: string): Map<string, Signature> {
@@ -238,9 +240,13 @@ export class IndexCache {
     );
   }
 
-  private storedFolders(): IndexCache['groupsByFolder'] {
-    const rows = this.db.all<{ folder: string }>('SELECT DISTINCT folder FROM files');
-    return new Map(rows.map(({ folder }) => [folder, undefined]));
+  /** Each folder that holds files, with its totals once they have been worked out. */
+  private get groupsByFolder(): Map<string, FileGroup[] | undefined> {
+    const sql = 'SELECT DISTINCT folder FROM files';
+    this.knownGroups ??= new Map(
+      this.db.all<{ folder: string }>(sql).map(({ folder }) => [folder, undefined]),
+    );
+    return this.knownGroups;
   }
 
   private toCachedFile({ json, path, size, modifiedAtMs }: FileRow): CachedFile {

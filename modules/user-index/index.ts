@@ -33,7 +33,12 @@ export default defineModule({
   schema: z.object({ user_index: z.optional(z.object({ enabled: z.optional(z.boolean()) })) }),
 
   start(context): UserIndexService {
-    const cache = new IndexCache(context.paths.cache, (path) => readUnlinked(context.paths.user, path));
+    const cache = new IndexCache(
+      context.paths.cache,
+      (path) => readUnlinked(context.paths.user, path),
+      // Failing restarts the module, which builds the cache again.
+      (error) => context.background(() => Promise.reject(error)),
+    );
 
     const entries = new Entries(context, cache);
     const original = new OriginalIndex(context, cache, entries);

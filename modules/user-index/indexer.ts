@@ -2,7 +2,6 @@ import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { every, SECOND_MS } from '../../daemon/clock.ts';
-import { codeOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { removeAbandonedWrites } from '../../daemon/write-file.ts';
 import { Backlog } from './backlog.ts';
@@ -12,6 +11,7 @@ import {
   folderOf,
   isContentFileName,
   isContentFolder,
+  isReadme,
   listFolder,
   passesThroughLink,
   rootIdentity,
@@ -154,9 +154,6 @@ export class Indexer {
         await nextTurn();
         await this.inSlices(this.completionSteps());
       }
-    } catch (error) {
-      if (/^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error) ?? '')) this.cache.discard();
-      throw error;
     } finally {
       this.isWorking = false;
     }
@@ -179,6 +176,8 @@ export class Indexer {
       this.unreadableFolders.clear();
     }
 
+    // Taken first: a folder that `refresh` adds meanwhile may be one that this scan does not find.
+    const knownFolders = this.cache.folders();
     const changed: string[] = [];
     const found = new Set(top === '' || this.isRealFolder(top) ? [top] : []);
     for (const folder of found) {
@@ -199,12 +198,14 @@ export class Indexer {
         yield;
       }
     }
-    yield* this.readingSteps(changed);
+    // Until its README is in, a file would be published by the flag of the folder above.
+    yield* this.readingSteps(changed.filter(isReadme));
+    yield* this.readingSteps(changed.filter((path) => !isReadme(path)));
 
     const isGone = (folder: string): boolean =>
       !found.has(folder) && (top === '' || `${folder}/`.startsWith(`${top}/`));
     for (const folder of this.watcher.folders.filter(isGone)) this.watcher.remove(folder);
-    for (const folder of this.cache.folders().filter(isGone)) {
+    for (const folder of knownFolders.filter(isGone)) {
       for (const path of this.cache.signaturesIn(folder).keys()) yield this.remove(path);
     }
     // Worked out here, in steps, so that no request has to do all folders at once.

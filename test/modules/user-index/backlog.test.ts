@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { renameSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { expect, it, onTestFinished } from 'vitest';
 import { Backlog } from '../../../modules/user-index/backlog.ts';
@@ -38,4 +38,32 @@ it('lists and finds every file of a tree that is read on two threads', async () 
   const { total_files, by_kind } = await pulse.read('/api/user-index?filter=stats');
   expect([total_files, by_kind.narrative, by_kind.reference]).toEqual([1600, 800, 800]);
   expect((await pulse.read('/api/user/search?q=word1599')).results).toMatchObject([{ path: paths[1599] }]);
+});
+
+it('keeps a file that is written into a new folder while a scan is reading', async () => {
+  const home = makeHome({ files });
+  renameSync(home.path('USER'), home.path('Notes'));
+  home.write('USER/A.md', '');
+  const removed = [];
+  const writer = {
+    name: 'writer',
+    needs: ['user-index'],
+    start({ events, need }) {
+      events.on('user.file.removed', ({ data }) => removed.push(data.path));
+      const stop = events.on('user.file.updated', () => {
+        stop();
+        home.write('USER/Notes/New/B.md', 'fresh');
+        need('user-index').refresh('Notes/New/B.md');
+      });
+    },
+  };
+  const pulse = await startPulse({ home, modules: [writer] });
+  const total = async () => (await pulse.read('/api/user-index?filter=stats')).total_files;
+  expect(await total()).toBe(1);
+
+  renameSync(home.path('Notes'), home.path('USER/Notes'));
+
+  await expect.poll(total).toBe(1602);
+  expect((await pulse.read('/api/user/search?q=fresh')).results).toHaveLength(1);
+  expect(removed).toEqual([]);
 });

@@ -4,7 +4,8 @@ import { mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
-import { makeHome } from '../../support/home.ts';
+import { damage } from '../../support/damage.ts';
+import { makeHome, markdown } from '../../support/home.ts';
 
 const paths = async (pulse) => (await pulse.read('/api/user/files?limit=1000')).files.map(({ path }) => path);
 const found = async (pulse, word) =>
@@ -156,6 +157,42 @@ it.each([
   spoil(home);
 
   expect(await found(await before.restart(), 'word')).toEqual(['A.md']);
+});
+
+it.each(['files_by_folder', 'files', 'documents', 'search_data'])(
+  'builds the cache again when the damage is in its %s',
+  async (table) => {
+    const { pulse: before, home } = await startIndexed({ files: { 'USER/A.md': 'word' } });
+    await found(before, 'word');
+    await before.stop();
+    damage(home.path('state/cache.db'), table);
+    const pulse = await before.restart();
+
+    await expect
+      .poll(async () => {
+        await pulse.clock.advance(500);
+        return (await pulse.get('/api/user/search?q=word')).body;
+      })
+      .toMatchObject({ results: [{ path: 'A.md' }] });
+  },
+);
+
+it('never shows a file as published while the README that keeps it private is yet to be read', async () => {
+  const { pulse, move } = await startIndexed({
+    files: {
+      'USER/Trips/README.md': markdown({ publish: 'public' }),
+      'Plans/A.md': '',
+      'Plans/README.md': markdown({ publish: 'false' }),
+      'Plans/Z.md': '',
+    },
+  });
+  const socket = await pulse.socket('?types=user.file');
+
+  move('Plans', 'USER/Trips/Plans');
+
+  await expect
+    .poll(() => socket.ofType('user.file.updated').map(({ publish }) => publish))
+    .toEqual(['false', 'false', 'false']);
 });
 
 it("keeps state/user-index.json for the original's readers", async () => {
