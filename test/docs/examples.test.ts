@@ -17,7 +17,7 @@ import { examples, pagesWith } from './manual.ts';
 
 /** These install something, wait for a person, need a value of the reader's, or call another machine. */
 const CANNOT_RUN =
-  /^(npm|node|mv|export|echo|PULSE_BOT_TOKEN=)|\b(ID|FILE)\b|pulse (install|run|stop|restart|chat|open$|hooks|assistant interview|arbol (trigger|deploy)|jobs pause)/;
+  /^(npm|node|mv|export|echo|PULSE_\w+=)|\b(ID|FILE)\b|pulse (install|run|stop|restart|chat|open$|hooks|assistant interview|arbol (trigger|deploy)|jobs pause)/;
 
 const SECRET = 'a-secret-for-the-example';
 const variablesIn = (text) =>
