@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { findSecrets } from '../../daemon/secret-scan.ts';
 import type { Allowed } from './config.ts';
 import { excuses, type Finding, type Kind, unscanned } from './findings.ts';
 import type { Inventory } from './inventory.ts';
@@ -43,20 +44,28 @@ async function scan(
   const violations: Violation[] = [];
   const used = new Set<Allowed>();
   for (const item of items) {
-    const findings = await inspect(inventory, top, item);
-    // A report must not repeat a secret, even one that is a file's name.
-    const isNameSecret = findings.some(({ kind, what }) => kind === 'secret' && what.endsWith('its name'));
-    const path = isNameSecret
-      ? `${item.path.slice(0, Math.min(item.path.indexOf('/') + 1, 20))}[a name that holds a secret]`
-      : item.path;
-
-    for (const finding of findings) {
+    for (const finding of await inspect(inventory, top, item)) {
       const entry = inventory.allowancesOf(item.path).find((candidate) => excuses(candidate, finding));
       if (entry) used.add(entry);
-      else violations.push({ path, ...finding });
+      else violations.push({ path: item.path, ...finding });
     }
   }
   return { violations, used };
+}
+
+/** A report must not repeat a secret, even one that is the name of a file or a folder. */
+async function shownPath({ secrets }: Inventory, path: string): Promise<string> {
+  const names = path.split('/');
+  let count = names.length;
+  while (count > 0 && (await findSecrets(names.slice(0, count).join('/'), secrets)).length > 0) count--;
+  return count === names.length ? path : [...names.slice(0, count), '[a name that holds a secret]'].join('/');
+}
+
+async function withShownPaths(inventory: Inventory, violations: Violation[]): Promise<Violation[]> {
+  const shown: Violation[] = [];
+  for (const violation of violations)
+    shown.push({ ...violation, path: await shownPath(inventory, violation.path) });
+  return shown;
 }
 
 /** Looks at the live tree, for what a release would take from it. */
@@ -67,13 +76,14 @@ export async function audit(inventory: Inventory): Promise<Audit> {
   const items = [...publicItems(inventory), ...kept.filter(({ path }) => inventory.zoneOf(path))];
   const { violations, used } = await scan(inventory, inventory.root, items);
   const latest = latestRelease(inventory);
+  const newFolders = items
+    .filter(({ path, type }) => type === 'folder' && path.split('/').length <= NEW_FOLDER_DEPTH)
+    .map(({ path }) => path)
+    .filter((path) => !latest || !existsSync(join(latest, path)));
 
   return {
-    violations,
-    new_folders: items
-      .filter(({ path, type }) => type === 'folder' && path.split('/').length <= NEW_FOLDER_DEPTH)
-      .map(({ path }) => path)
-      .filter((path) => !latest || !existsSync(join(latest, path))),
+    violations: await withShownPaths(inventory, violations),
+    new_folders: await Promise.all(newFolders.map((path) => shownPath(inventory, path))),
     unused_allowlist: inventory.settings.allowlist
       .filter((entry) => !used.has(entry))
       .map(({ path }) => path),
@@ -123,5 +133,5 @@ export async function checkRelease(inventory: Inventory, top: string): Promise<V
     name,
     passed: !violations.some(({ kind }) => kinds.includes(kind)),
   }));
-  return { passed: violations.length === 0, gates, violations };
+  return { passed: violations.length === 0, gates, violations: await withShownPaths(inventory, violations) };
 }

@@ -144,6 +144,17 @@ describe('pulse release', () => {
     expect(result.unused_allowlist).toEqual(['old.md']);
   });
 
+  it('never repeats a secret that is the name of a file or a folder', async () => {
+    const home = containedHome({ [`${GITHUB_TOKEN}/a.md`]: 'a', [`docs/${GITHUB_TOKEN}/b.md`]: 'b' });
+    const audited = await pulseJson(home, 'release', 'audit');
+    home.write(`tree/USER/${GITHUB_TOKEN}.md`, 'c');
+    const checked = await pulseJson(home, 'release', 'check', home.path('tree'));
+
+    expect(JSON.stringify([audited, checked])).not.toContain('ghp_');
+    expect(where(audited)).toContain('docs/[a name that holds a secret]:null secret');
+    expect(where(checked)).toContain('USER/[a name that holds a secret]:null zone');
+  });
+
   it('fails each gate with file and line, and what it cannot scan', async () => {
     const home = containedHome(clean);
     await pulse(home, 'release', 'create', '1');
