@@ -88,8 +88,9 @@ export async function lifeState(context: ModuleContext): Promise<LifeState> {
   for (const side of ['current', 'ideal'] as const) {
     const add = (name: string, path: string | undefined, markdown: string): void => {
       const text = markdown.replace(/^#[ \t].*$/m, '').trim();
-      if (path && text)
-        dimensions.set(fold(name), { name, [side]: { path, text }, ...dimensions.get(fold(name)) });
+      // A slash in a heading is no folder.
+      const key = fold(name.replaceAll('/', ' '));
+      if (path && text) dimensions.set(key, { name, [side]: { path, text }, ...dimensions.get(key) });
     };
     for (const folder of [top, telos]) {
       for (const { heading, body } of folder.sections(side)) add(heading, folder.find(side), body);

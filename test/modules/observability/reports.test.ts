@@ -148,6 +148,14 @@ it('reads goals, money, health and work from the files, however they are spelt',
   expect((await pulse.read('/api/ladder')).ideas).toMatchObject([{ title: 'One' }]);
 });
 
+it('keeps apart two sides of life whose headings end alike after a slash', async () => {
+  const text = '## Work/Life\nLong days.\n\n## Social/Life\nFew friends.\n';
+  const pulse = await startPulse({ files: { 'USER/Current.md': text } });
+
+  const { dimensions } = await pulse.read('/api/life/state');
+  expect(dimensions.map(({ name }) => name)).toEqual(['Work/Life', 'Social/Life']);
+});
+
 it('saves a Telos file under its own spelling, and refuses a stale version or another folder', async () => {
   const pulse = await startPulse({ files: madeUpLife() });
   const put = async (name, headers) =>
