@@ -35,6 +35,7 @@ export function takeRepeats(sentence: Sentence): void {
     `(?:${EVERY} (\\d+ ?|half (?:an )?)?(min(?:ute)?|h(?:ou)?r)s?|^hourly)(?: on (${WEEK_PARTS}))?`,
     ([count = '1', unit = 'hour', days]) => {
       const minutes = (count.startsWith('half') ? 0.5 : Number(count)) * (unit.startsWith('min') ? 1 : 60);
+      if (minutes === 24 * 60) return 'names no time of day. Write one, as in "every day at 9".';
       const interval = intervalFields(minutes);
       if (!interval)
         return 'does not divide the hour or the day evenly. Choose a step that does, such as 15 minutes or 6 hours.';

@@ -76,6 +76,7 @@ describe('a reminder in plain words', () => {
     ['every day at 9am and 5pm x', /more than one time/],
     ['every other week x', /not a schedule/],
     ['every 7 minutes x', /does not divide/],
+    ['every 24 hours x', /every day at 9/],
     ['every month on the 31st x', /every month/],
     ['every day at 9 except Sunday x', /not understood/],
     ['28 March 2027 at 02:30 x', /clocks skip it/],
