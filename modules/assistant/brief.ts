@@ -8,6 +8,7 @@ import { complete } from './ask-model.ts';
 import type { Assistant } from './assistant.ts';
 import { identityPrompt } from './identity/prompt.ts';
 import { listTasks } from './tasks/listing.ts';
+import { jobNameOf } from './tasks/task.ts';
 
 const PROMPT = `Turn these notes into a morning brief for the person they are about, in under 150 words of plain text \
 that reads well aloud. Keep every time and every failure, and add nothing that the notes do not say. Other people \
@@ -76,7 +77,7 @@ export async function plainBrief(assistant: Assistant, signal: AbortSignal): Pro
 function failures(assistant: Assistant, sinceMs: number): string[] {
   const cron = assistant.context.need('cron');
   return listTasks(assistant, MAX_LINES).tasks.flatMap(({ name, details }) => {
-    const runs = cron.listRuns('action' in details ? `task-${details.id}` : name, RUNS_LOOKED_AT);
+    const runs = cron.listRuns('action' in details ? jobNameOf(details) : name, RUNS_LOOKED_AT);
     const failed = runs.filter(
       ({ status, finished_at }) =>
         (status === 'error' || status === 'timeout') && Date.parse(finished_at ?? '') > sinceMs,

@@ -1,6 +1,6 @@
 import { watchFiles } from '../../daemon/config/watch.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
-import type { AgentService, Session } from '../agent/index.ts';
+import type { Session } from '../agent/index.ts';
 import { Assistant } from './assistant.ts';
 import { assistantSchema } from './config.ts';
 import { assistantJobType, JOB_TYPE } from './jobs.ts';
@@ -33,7 +33,7 @@ export default defineModule({
         unregister();
       };
     });
-    context.whenAvailable('agent', (agent) => plugIntoAgent(assistant, agent));
+    plugIntoAgent(assistant);
     context.whenAvailable('voice', (voice) =>
       voice.registerMainVoice(async () => (await assistant.identity()).voice),
     );
@@ -67,25 +67,25 @@ export default defineModule({
   },
 });
 
-function plugIntoAgent(assistant: Assistant, agent: AgentService): () => void {
+function plugIntoAgent(assistant: Assistant): void {
+  const { whenAvailable } = assistant.context;
   // Only a task can speak as a worker. Every other conversation is the primary's.
   const identityIn = async ({ root }: Session) => {
     const { primary, workers } = await assistant.roster();
     return workers.find(({ slug }) => root.request.conversation.owner === BACKGROUND_OWNER + slug) ?? primary;
   };
 
-  const cancels = [
-    ...taskTools(assistant).map((tool) => agent.registerTool(tool)),
+  for (const tool of taskTools(assistant)) whenAvailable('agent', (agent) => agent.registerTool(tool));
+  whenAvailable('agent', (agent) =>
     agent.registerPromptSection({
       name: 'Identity',
       text: async (session) =>
         (await import('./identity/prompt.ts')).identityPrompt(await identityIn(session)),
     }),
+  );
+  whenAvailable('agent', (agent) =>
     agent.registerGuard(async (call, session) =>
       (await import('./identity/autonomy.ts')).objectionTo(call, session, await identityIn(session)),
     ),
-  ];
-  return () => {
-    for (const cancel of cancels) cancel();
-  };
+  );
 }

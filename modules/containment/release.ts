@@ -18,7 +18,7 @@ import { type Inventory, inSystemFolders } from './inventory.ts';
 import { type Item, walk } from './walk.ts';
 
 /** What no release holds, wherever it is. */
-export function isNeverReleased(path: string): boolean {
+function isNeverReleased(path: string): boolean {
   return /^(\.git|node_modules|\.DS_Store)$/.test(basename(path)) || isEnvFile(path);
 }
 

@@ -4,11 +4,11 @@ import { isTable } from '../../daemon/config/conform.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
-import type { AgentService, Guard } from '../agent/index.ts';
+import type { Guard } from '../agent/index.ts';
 import { addClaudeGuards } from './claude-guards.ts';
 import { pruneEvents, recordEvent } from './event-log.ts';
 import { patternsPath, rulesPath } from './files.ts';
-import type { PatternsFile } from './patterns.ts';
+import type { PatternsFile, PatternsReading } from './patterns.ts';
 import { addSecurityRoutes } from './routes.ts';
 
 const RULES_LENGTH = 4000;
@@ -43,7 +43,7 @@ export default defineModule({
   start(context): void {
     const { paths } = context;
     let file: PatternsFile | undefined;
-    const read = async (): Promise<ReturnType<PatternsFile['read']>> => {
+    const read = async (): Promise<PatternsReading> => {
       const { PatternsFile } = await import('./patterns.ts');
       file ??= new PatternsFile();
       return file.read(patternsPath(paths));
@@ -69,13 +69,15 @@ export default defineModule({
       return toObjection(judgement);
     };
 
-    const plugInto = (agent: AgentService): (() => void)[] => [
-      agent.registerGuard(guard),
+    context.whenAvailable('agent', (agent) => agent.registerGuard(guard));
+    context.whenAvailable('agent', (agent) =>
       agent.registerRestrictions(async () =>
         hasPatterns()
           ? (await import('./enforce.ts')).toRestrictions((await read()).patterns)
           : { deny: [], ask: [] },
       ),
+    );
+    context.whenAvailable('agent', (agent) =>
       agent.registerPromptSection({
         name: 'Security rules',
         text() {
@@ -83,13 +85,7 @@ export default defineModule({
           return rules ? `The user's security rules:\n${truncate(rules, RULES_LENGTH)}` : '';
         },
       }),
-    ];
-    context.whenAvailable('agent', (agent) => {
-      const cancels = plugInto(agent);
-      return () => {
-        for (const cancel of cancels) cancel();
-      };
-    });
+    );
 
     const counts = addClaudeGuards(context);
     addSecurityRoutes(context, read);

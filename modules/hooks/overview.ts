@@ -7,15 +7,12 @@ import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { latestEvents } from './event-log.ts';
 import { rulesPath } from './files.ts';
-import type { PatternsFile } from './patterns.ts';
+import type { PatternsReading } from './patterns.ts';
 
 const EVENT_COUNT = 100;
 
 /** The answer of `GET /api/security`, in the original's shape. */
-export function securityOverview(
-  context: ModuleContext,
-  { patterns, problem }: ReturnType<PatternsFile['read']>,
-): object {
+export function securityOverview(context: ModuleContext, { patterns, problem }: PatternsReading): object {
   const events: Table[] = [
     ...latestEvents(context, EVENT_COUNT).map((event) => ({ ...event })),
     ...originalEvents(context.paths.root),

@@ -51,7 +51,7 @@ const patternsSchema = z.looseObject({
 export type Patterns = z.infer<typeof patternsSchema>;
 export type Entry = Patterns['bash']['blocked'][number];
 
-export const noPatterns = (): Patterns => patternsSchema.parse({});
+const noPatterns = (): Patterns => patternsSchema.parse({});
 
 /** Throws when the file is corrupt. A mistyped section counts as that, since its patterns would not be obeyed. */
 export function parsePatterns(text: string): Patterns {
@@ -67,6 +67,11 @@ export function parsePatterns(text: string): Patterns {
   return parsed.value;
 }
 
+export interface PatternsReading {
+  patterns: Patterns;
+  problem: string | undefined;
+}
+
 /** Reads the file on each use. While it is corrupt, the paths of its last good version still hold. */
 export class PatternsFile {
   private last: { text: string | undefined; patterns: Patterns } = {
@@ -74,7 +79,7 @@ export class PatternsFile {
     patterns: noPatterns(),
   };
 
-  read(path: string): { patterns: Patterns; problem: string | undefined } {
+  read(path: string): PatternsReading {
     try {
       // A pattern that was misread would match nothing.
       const text = readTextStrictly(path);

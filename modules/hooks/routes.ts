@@ -5,7 +5,7 @@ import { replaceFile } from '../../daemon/replace-file.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { patternsPath, rulesPath } from './files.ts';
-import type { PatternsFile } from './patterns.ts';
+import type { PatternsReading } from './patterns.ts';
 
 const optionalText = z.optional(z.string());
 
@@ -38,10 +38,7 @@ const HOOKS_DETAIL = {
   },
 };
 
-export function addSecurityRoutes(
-  context: ModuleContext,
-  read: () => Promise<ReturnType<PatternsFile['read']>>,
-): void {
+export function addSecurityRoutes(context: ModuleContext, read: () => Promise<PatternsReading>): void {
   const { api, paths } = context;
 
   api.route({

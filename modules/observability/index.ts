@@ -110,7 +110,8 @@ function addReports(context: Context): void {
       summary,
       scopes: ['read'],
       ...(reader === 'cost' && { query: period }),
-      handle: async ({ query }) => toReply(await (await load(path))[reader](context, query?.days)),
+      // The router would send `{}` in place of null.
+      handle: async ({ query }) => Reply.json(200, await (await load(path))[reader](context, query?.days)),
     });
   }
 
@@ -133,11 +134,6 @@ function addReports(context: Context): void {
     handle: async ({ body, header }) =>
       (await load('telos')).saveTelosFile(context, body, header('if-match')),
   });
-}
-
-/** The router would send `{}` in place of null. */
-function toReply(report: unknown): Reply {
-  return Reply.json(200, report);
 }
 
 /** The original's hooks post their state here, and its dashboard reads it back. It is kept in memory. */

@@ -4,7 +4,7 @@ import { extname, join } from 'node:path';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { Entry } from '../user-index/index.ts';
-import { type Dimensions, FROM_VERIFICATION_LEVEL } from './dimensions.ts';
+import { type Dimensions, dimensionsSchema, FROM_VERIFICATION_LEVEL } from './dimensions.ts';
 
 const MAX_FOLDERS = 2000;
 
@@ -27,7 +27,8 @@ const WRITTEN_KINDS = {
   memory: 'memories',
 };
 
-export type Reasons = Record<keyof Dimensions, { evidence: string; to_raise: string }>;
+/** By dimension. */
+export type Reasons = Record<string, { evidence: string; to_raise: string }>;
 
 type Rating<Name extends keyof Dimensions> = [level: Dimensions[Name], evidence: string, toRaise: string];
 
@@ -46,35 +47,19 @@ export async function rateTree(
   const life =
     ['Life', 'LIFE'].map((name) => join(user, name)).find((path) => existsSync(path)) ?? join(user, 'Life');
 
-  const [identity, assets, consent, detail, audit, jurisdiction] = [
-    rateIdentity(written),
-    rateAssets(written, media),
-    rateConsent(life),
-    rateDetail(media),
-    rateAudit(life),
-    rateJurisdiction(life),
-  ] as const;
-  const why = ([, evidence, to_raise]: [string, string, string]): Reasons[keyof Reasons] => ({
-    evidence,
-    to_raise,
-  });
+  const ratings = Object.entries({
+    identity_verification: rateIdentity(written),
+    asset_completeness: rateAssets(written, media),
+    consent_completeness: rateConsent(life),
+    detail_level: rateDetail(media),
+    audit_chain_strength: rateAudit(life),
+    jurisdiction_clarity: rateJurisdiction(life),
+  } satisfies { [Name in keyof Dimensions]: Rating<Name> });
   return {
-    dimensions: {
-      identity_verification: identity[0],
-      asset_completeness: assets[0],
-      consent_completeness: consent[0],
-      detail_level: detail[0],
-      audit_chain_strength: audit[0],
-      jurisdiction_clarity: jurisdiction[0],
-    },
-    reasons: {
-      identity_verification: why(identity),
-      asset_completeness: why(assets),
-      consent_completeness: why(consent),
-      detail_level: why(detail),
-      audit_chain_strength: why(audit),
-      jurisdiction_clarity: why(jurisdiction),
-    },
+    dimensions: dimensionsSchema.parse(Object.fromEntries(ratings.map(([name, [level]]) => [name, level]))),
+    reasons: Object.fromEntries(
+      ratings.map(([name, [, evidence, to_raise]]) => [name, { evidence, to_raise }]),
+    ),
   };
 }
 

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { queryInteger, type RouteRequest } from '../../daemon/http/api.ts';
+import { queryInteger } from '../../daemon/http/api.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import type { Wiki } from './wiki.ts';
 
@@ -67,13 +67,12 @@ export default defineModule({
       handle: async ({ query }) => (await load()).search(query.q, query.limit),
     });
 
-    type Saving = RouteRequest<unknown, z.infer<typeof contentBody>>;
     api.route({
       method: 'PUT',
       path: '/api/knowledge/:domain/:slug',
       summary: 'Replace a note that exists, and date it today',
       body: contentBody,
-      handle: async ({ param, body }: Saving) =>
+      handle: async ({ param, body }) =>
         (await load()).knowledge.save(param('domain'), param('slug'), body.content),
     });
     api.route({
@@ -81,8 +80,7 @@ export default defineModule({
       path: '/api/wiki/skills/:name',
       summary: 'Replace the text of a skill that exists',
       body: contentBody,
-      handle: async ({ param, body }: Saving) =>
-        (await load()).tooling.saveSkill(param('name'), body.content),
+      handle: async ({ param, body }) => (await load()).tooling.saveSkill(param('name'), body.content),
     });
   },
 });

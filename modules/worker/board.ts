@@ -50,14 +50,15 @@ export class Board {
 
     const hasExpired = before.at(-1)?.state === 'working';
     const isAbandoned = hasExpired || this.github.now() - Date.parse(listed.updated_at) > UNMARKED_CLAIM_MS;
-    if (!isLabelled(listed, 'ready') && !isAbandoned) return { outcome: 'left' };
+    const isTakeover = !isLabelled(listed, 'ready');
+    if (isTakeover && !isAbandoned) return { outcome: 'left' };
 
     const own = await thread.comment(this.body('working', `${name} is working on this.`));
     const claims = readClaims(await thread.comments(), own.user?.login);
     // Judged at the time of our own claim, so that every worker comes to the same answer.
     const isFirst = holderOf(claims, Date.parse(own.created_at))?.id === own.id;
     const issue = isFirst ? await thread.read() : undefined;
-    if (!issue || !(await this.takeLabel(thread, issue, !isLabelled(listed, 'ready') && isAbandoned))) {
+    if (!issue || !(await this.takeLabel(thread, issue, isTakeover))) {
       await thread.deleteComment(own.id);
       return { outcome: 'left' };
     }

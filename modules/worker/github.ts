@@ -1,6 +1,5 @@
 import * as z from 'zod/mini';
 import { isDuring, isoTime, MINUTE_MS, type Period, SECOND_MS } from '../../daemon/clock.ts';
-
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { type OutsideResponse, readJson, requestOutside } from '../../daemon/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
@@ -17,7 +16,7 @@ const MAX_PAGES = 30;
 const installationToken = z.object({ token: z.string(), expires_at: z.string() });
 const errorAnswer = z.object({ message: z.string() });
 
-export class GithubError extends Error {
+class GithubError extends Error {
   readonly status: number;
 
   constructor(status: number, message: string) {

@@ -30,15 +30,13 @@ export function isLabelled({ labels }: Issue, status: Status): boolean {
 
 /** The calls on one issue. Labels are added and removed one by one, so that nobody else's change is undone. */
 export class IssueThread {
-  readonly repo: string;
-  readonly number: number;
   private readonly github: Github;
+  private readonly commentsPath: string;
   private readonly path: string;
 
   constructor(github: Github, repo: string, number: number) {
     this.github = github;
-    this.repo = repo;
-    this.number = number;
+    this.commentsPath = `/repos/${repo}/issues/comments`;
     this.path = `/repos/${repo}/issues/${number}`;
   }
 
@@ -56,11 +54,11 @@ export class IssueThread {
   }
 
   editComment(id: number, body: string): Promise<void> {
-    return this.github.change('PATCH', `/repos/${this.repo}/issues/comments/${id}`, { body });
+    return this.github.change('PATCH', `${this.commentsPath}/${id}`, { body });
   }
 
   async deleteComment(id: number): Promise<void> {
-    await this.removeIfThere(`/repos/${this.repo}/issues/comments/${id}`);
+    await this.removeIfThere(`${this.commentsPath}/${id}`);
   }
 
   addStatus(status: Status): Promise<void> {

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { type Fields, failure } from './action.ts';
-import { expand, expandAll, VARIABLE } from './flow.ts';
+import { expand, expandAll, VARIABLE } from './variables.ts';
 
 const USERINFO = /(?<=^https?:\/\/)[^/?#]*(?=@)/i;
 const SECRET_PARAMETER =

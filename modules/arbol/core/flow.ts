@@ -1,4 +1,4 @@
-import { type Failure, type Fields, failure, fieldAt } from './action.ts';
+import { type Failure, type Fields, fieldAt } from './action.ts';
 import type { Condition, Flow } from './flow-format.ts';
 import type { Pipeline, PipelineResult, Position } from './pipeline.ts';
 
@@ -84,19 +84,4 @@ export function afterFailure(
 ): { attempts: number; isSetAside: boolean } {
   if (kind === 'blocked') return { attempts: before, isSetAside: false };
   return { attempts: before + 1, isSetAside: kind === 'final' || before + 1 >= flow.maxAttempts };
-}
-
-export const VARIABLE = /\$\{(\w+)\}/g;
-
-/** Fills in `${NAME}`, which keeps secrets out of the flow's file. */
-export function expand(text: string, env: Fields): string {
-  return text.replace(VARIABLE, (_, name: string) => {
-    const value = env[name];
-    if (typeof value === 'string' && value) return value;
-    throw failure('blocked', `${name} is not set. Put it in .env, or on Workers in a secret.`);
-  });
-}
-
-export function expandAll(headers: Record<string, string>, env: Fields): Record<string, string> {
-  return Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, expand(value, env)]));
 }

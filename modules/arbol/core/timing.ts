@@ -17,8 +17,11 @@ export function cronOf({ schedule: { cron, intervalMinutes = DEFAULT_INTERVAL_MI
 }
 
 /** Cron cannot say "every 45 minutes". Such a flow ticks more often, and runs at the first tick of each interval. */
-export function isDue({ schedule: { intervalMinutes } }: Flow, lastRunMs: number, nowMs: number): boolean {
-  if (!intervalMinutes || tickMinutes(intervalMinutes) === intervalMinutes) return true;
-  const intervalMs = intervalMinutes * 60_000;
-  return Math.floor(nowMs / intervalMs) !== Math.floor(lastRunMs / intervalMs);
+export function skipsTicks({ schedule: { intervalMinutes = DEFAULT_INTERVAL_MINUTES } }: Flow): boolean {
+  return tickMinutes(intervalMinutes) !== intervalMinutes;
+}
+
+export function isDue(flow: Flow, lastRunMs: number, nowMs: number): boolean {
+  const intervalMs = (flow.schedule.intervalMinutes ?? DEFAULT_INTERVAL_MINUTES) * 60_000;
+  return !skipsTicks(flow) || Math.floor(nowMs / intervalMs) !== Math.floor(lastRunMs / intervalMs);
 }

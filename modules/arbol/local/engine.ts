@@ -12,7 +12,8 @@ import { costOf, runPipeline } from '../core/pipeline.ts';
 import { addressesOf, FAILURES_TO_TRIP, type FeedState } from '../core/sources.ts';
 import { cronOf, isDue } from '../core/timing.ts';
 import { ActionPool } from './action-pool.ts';
-import { FlowRun, memoryOf, purseOf } from './flow-run.ts';
+import { memoryOf, purseOf } from './flow-memory.ts';
+import { FlowRun } from './flow-run.ts';
 import { Queue } from './queue.ts';
 import type { Purse } from './services.ts';
 

@@ -3,7 +3,6 @@ import { DAY_MS, SECOND_MS } from '../../../daemon/clock.ts';
 import { resolveUserPath } from '../../../daemon/home.ts';
 import { requestOutside } from '../../../daemon/outside-request.ts';
 import { plural } from '../../../daemon/text.ts';
-import { localDate } from '../../../daemon/time-zone.ts';
 import type { JobOutcome, Run } from '../../cron/index.ts';
 import type { Catalogue } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
@@ -16,10 +15,11 @@ import { type Pipeline, runPipeline } from '../core/pipeline.ts';
 import { addressesOf, FAILURES_TO_TRIP, type FeedState, NEW_FEED, pollSource } from '../core/sources.ts';
 import type { ActionPool } from './action-pool.ts';
 import { APPEND_MARK, appendOnce } from './append-once.ts';
+import { memoryOf, purseOf } from './flow-memory.ts';
 import { guardedFetch } from './guarded-fetch.ts';
 import type { Queue, QueuedItem } from './queue.ts';
-import { type Purse, sendMessage } from './services.ts';
-import { Values } from './values.ts';
+import { sendMessage } from './services.ts';
+import type { Values } from './values.ts';
 
 const FETCH_TIMEOUT_MS = 30 * SECOND_MS;
 
@@ -31,22 +31,6 @@ export interface FlowParts {
   catalogue: Catalogue;
   pool: ActionPool;
   queue: Queue;
-}
-
-export function memoryOf(context: ArbolContext, { id }: Flow): Values {
-  return new Values(context, `flow:${id}`);
-}
-
-export function purseOf(context: ArbolContext, flow: Flow): Purse {
-  const memory = memoryOf(context, flow);
-  const key = (): string => `spent:${localDate(context.clock.now(), context.timezone)}`;
-  const spent = (): number => memory.get<number>(key()) ?? 0;
-  return {
-    source: `flow:${flow.id}`,
-    advice: `The flow's budget of $${flow.budgetUsd} for today cannot cover more. Its items wait until tomorrow, or raise budgetUsd.`,
-    leftUsd: () => flow.budgetUsd - spent(),
-    spend: (usd) => memory.set(key(), spent() + usd, 2 * DAY_MS),
-  };
 }
 
 /** One run of a flow: read the sources, try each waiting item once, deliver what is ready. */

@@ -38,21 +38,13 @@ export class Items {
   }
 
   async select<Found = Row>(sql: string, ...values: unknown[]): Promise<Found[]> {
-    return (
-      await this.db
-        .prepare(sql)
-        .bind(...values)
-        .all<Found>()
-    ).results;
+    const statement = this.db.prepare(sql).bind(...values);
+    return (await statement.all<Found>()).results;
   }
 
   async change(sql: string, ...values: unknown[]): Promise<number> {
-    return (
-      await this.db
-        .prepare(sql)
-        .bind(...values)
-        .run()
-    ).meta.changes;
+    const statement = this.db.prepare(sql).bind(...values);
+    return (await statement.run()).meta.changes;
   }
 
   /** Returns how many were new. */

@@ -1,5 +1,5 @@
 import { failure, fieldAt, type Message } from '../core/action.ts';
-import { expand } from '../core/flow.ts';
+import { expand } from '../core/variables.ts';
 import type { Env } from './platform.ts';
 
 export const NTFY_SECRETS = ['NTFY_URL', 'NTFY_TOKEN'];

@@ -48,7 +48,7 @@ export function serve(routes: Record<string, (call: Call) => Promise<object>>): 
           text: await request.text(),
           budgetUsd: budget === null ? undefined : Number(budget) || 0,
         });
-        return answer instanceof Response ? answer : Response.json(answer);
+        return Response.json(answer);
       } catch (error) {
         return refuse(error instanceof SyntaxError ? 400 : 500, toFailure(error).error);
       }

@@ -1,5 +1,7 @@
 import { CronPattern } from 'croner';
+import { MINUTE_MS } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
+import { toWallMs } from '../../../daemon/wall-time.ts';
 import type { Flow } from '../core/flow-format.ts';
 import { cronOf } from '../core/timing.ts';
 
@@ -10,10 +12,8 @@ function field(chosen: unknown[], nameOf: (index: number) => unknown = String): 
   return chosen.every(Boolean) ? '*' : chosen.flatMap((isOn, index) => (isOn ? [nameOf(index)] : [])).join();
 }
 
-function offsetMinutes(timeZone: string, at: Date): number {
-  return Math.round(
-    (Date.parse(`${at.toLocaleString('sv-SE', { timeZone }).replace(' ', 'T')}Z`) - at.getTime()) / 60_000,
-  );
+function offsetMinutes(timezone: string, atMs: number): number {
+  return (toWallMs(atMs, timezone) - atMs) / MINUTE_MS;
 }
 
 /** A cron trigger, in UTC, that fires at least whenever the flow is due in its own zone, in summer and winter. */
@@ -29,7 +29,7 @@ export function triggerOf(flow: Flow, timezone: string): string {
   const { minute, hour, dayOfWeek } = new CronPattern(cron, undefined, { sloppyRanges: true });
   const year = new Date().getUTCFullYear();
   const offsets = new Set(
-    Array.from({ length: 12 }, (_, month) => offsetMinutes(timezone, new Date(Date.UTC(year, month, 15)))),
+    Array.from({ length: 12 }, (_, month) => offsetMinutes(timezone, Date.UTC(year, month, 15))),
   );
   const [minutes, hours, days] = [Array(60).fill(false), Array(24).fill(false), Array(7).fill(false)];
 

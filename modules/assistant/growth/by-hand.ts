@@ -7,7 +7,7 @@ import { clampScore, TRAITS, type Traits, traitNamed } from '../identity/traits.
 import { saveTraits } from './drift.ts';
 import { clampConfidence, type Revision, topicKey } from './opinion-rules.ts';
 import { saveRevisions } from './opinions-file.ts';
-import { type Change, type GrowthEvent, readGrowth, readOpinions, toOpinion } from './records.ts';
+import { type Change, type GrowthEvent, readGrowth, requireOpinions, toOpinion } from './records.ts';
 
 // The changes that the user makes to an assistant's growth.
 
@@ -74,9 +74,7 @@ function undoOpinion(identity: Identity, event: GrowthEvent, today: string): Rev
       'This entry does not say what it changed, so it cannot be reverted.',
     );
 
-  const { opinions, problem } = readOpinions(identity);
-  if (problem) throw new PulseError('file_unreadable', problem);
-  const current = opinions.find((opinion) => topicKey(opinion.topic) === topicKey(topic));
+  const current = requireOpinions(identity).find((opinion) => topicKey(opinion.topic) === topicKey(topic));
   if (Boolean(current) !== Boolean(after)) {
     const state = current ? 'has been formed again' : 'is gone';
     throw new PulseError(

@@ -5,9 +5,9 @@ import { clampScore, TRAITS, type Trait, type Traits } from '../identity/traits.
 import { writeMarkdown, writeTraits } from '../identity/write.ts';
 import { type Change, withLog } from './records.ts';
 
-export const MAX_DRIFT = 5;
+const MAX_DRIFT = 5;
 
-export function isAnchored({ anchors }: Identity, trait: Trait): boolean {
+function isAnchored({ anchors }: Identity, trait: Trait): boolean {
   return anchors.some(({ name }) => name.toLowerCase().split(/\W+/).includes(trait));
 }
 

@@ -17,7 +17,7 @@ import { drifted, saveTraits } from './drift.ts';
 import { evidenceSchema, MAX_OPINIONS, reviseOpinions } from './opinion-rules.ts';
 import { saveRevisions } from './opinions-file.ts';
 import { DIARY_PROMPT, DRIFT_PROMPT, OPINIONS_PROMPT } from './prompts.ts';
-import { addToDiary, type DiaryEntry, readDiary, readOpinions } from './records.ts';
+import { addToDiary, type DiaryEntry, readDiary, requireOpinions } from './records.ts';
 
 const MAX_EXCHANGES = 2000;
 const SHOWN_EXCHANGES = 40;
@@ -163,13 +163,8 @@ async function weighOpinions(turn: Turn): Promise<string[]> {
   if (!mayInitiate(identity, 'log_learning'))
     return ['opinions are left alone, since can_initiate lacks log_learning'];
 
-  const held = () => {
-    const { opinions, problem } = readOpinions(identity);
-    if (problem) throw new Error(problem);
-    return opinions;
-  };
   const diary = diarySince(identity, turn.marks.opinionsUntilMs ?? nowMs - DRIFT_EVERY_MS);
-  const opinions = held()
+  const opinions = requireOpinions(identity)
     .slice(0, MAX_OPINIONS)
     .map(({ topic, belief }) => ({ topic, belief: truncate(belief, 300) }));
   const evidence =
@@ -180,7 +175,7 @@ async function weighOpinions(turn: Turn): Promise<string[]> {
   // They are read again, since the user may have edited them during the call.
   const today = localDate(nowMs, assistant.context.timezone);
   const changes = await assistant.inTurn('files', () =>
-    saveRevisions(identity, reviseOpinions(held(), evidence, today), nowMs),
+    saveRevisions(identity, reviseOpinions(requireOpinions(identity), evidence, today), nowMs),
   );
   turn.mark({ opinionsUntilMs: nowMs });
   return changes.map(({ details }) => details);

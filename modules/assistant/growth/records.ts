@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { isoTime } from '../../../daemon/clock.ts';
-import { messageOf } from '../../../daemon/errors.ts';
+import { messageOf, PulseError } from '../../../daemon/errors.ts';
 import {
   appendLines,
   asNumber,
@@ -127,6 +127,13 @@ export function readOpinions(identity: Identity): { opinions: Opinion[]; problem
     const where = error instanceof RangeError ? `${path} cannot be read: ` : '';
     return { opinions: [], problem: where + messageOf(error) };
   }
+}
+
+/** For a change to them, which must not build on a file that cannot be read. */
+export function requireOpinions(identity: Identity): Opinion[] {
+  const { opinions, problem } = readOpinions(identity);
+  if (problem) throw new PulseError('file_unreadable', problem);
+  return opinions;
 }
 
 export function toOpinion(written: unknown): Opinion {

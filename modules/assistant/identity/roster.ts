@@ -8,7 +8,7 @@ import { readMarkdown } from './markdown.ts';
 import { type Preset, readPresets } from './traits.ts';
 
 /** The folder of a primary assistant that has no folder of its own name. */
-export const UNNAMED_SLUG = 'assistant';
+const UNNAMED_SLUG = 'assistant';
 
 /** Pulse writes to the first. The original's later releases write to the others. */
 const PARENT_FOLDERS = ['DA', 'DIGITAL_ASSISTANT', 'LIFEOS_WORKERS'];

@@ -11,11 +11,11 @@ import {
   type TaskDefinition,
   type TaskRequest,
   type TaskSchedule,
+  TEXT_KEY,
   timingOf,
 } from './task.ts';
 
 const MAX_ACTIVE_TASKS = 500;
-const TEXT_KEY = { notify: 'message', prompt: 'prompt', script: 'command' } as const;
 
 export interface CreatedTask extends Task {
   /** The time as Pulse took it, in words. */

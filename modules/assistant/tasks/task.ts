@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { someText } from '../../../daemon/validate.ts';
 
-export const MAX_TEXT_LENGTH = 10_000;
+const MAX_TEXT_LENGTH = 10_000;
 
 /** A prompt task's conversation belongs to this, followed by the slug of the assistant that runs it. */
 export const BACKGROUND_OWNER = 'assistant:';
@@ -18,6 +18,8 @@ export const taskText = someText.check(z.maxLength(MAX_TEXT_LENGTH));
 export const shortText = z.string().check(z.trim(), z.maxLength(200));
 export const priority = z.optional(z.enum(['low', 'normal', 'urgent']));
 export const ACTION_TYPES = ['notify', 'prompt', 'script'] as const;
+/** The field of an action that holds its text. */
+export const TEXT_KEY = { notify: 'message', prompt: 'prompt', script: 'command' } as const;
 
 /** A task in the original's shape, as the API and scheduled-tasks.jsonl give it. */
 export const taskFields = {

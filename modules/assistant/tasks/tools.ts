@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { truncate } from '../../../daemon/text.ts';
 import type { Action, Session, Tool } from '../../agent/index.ts';
 import type { Assistant } from '../assistant.ts';
-import { ACTION_TYPES, AGENT_AUTHOR, isStrangers, priority, shortText, taskText } from './task.ts';
+import { ACTION_TYPES, AGENT_AUTHOR, isStrangers, priority, shortText, TEXT_KEY, taskText } from './task.ts';
 
 const scheduleInput = z.object({
   when: shortText,
@@ -57,13 +57,7 @@ export function taskTools(assistant: Assistant): Tool[] {
       const approvedEdits = actions.flatMap((action) => (action.kind === 'edit' ? action.target.real : []));
       const { id, understood, warnings } = await createTask(
         assistant,
-        type === 'script'
-          ? { when, action: { type, command: text, channel, priority } }
-          : {
-              when,
-              description: truncate(text, 200),
-              action: { type, channel, priority, [type === 'notify' ? 'message' : 'prompt']: text },
-            },
+        { when, action: { type, channel, priority, [TEXT_KEY[type]]: text } },
         {
           created_by: AGENT_AUTHOR + session.conversationId,
           outside: session.outside.source() ?? undefined,
