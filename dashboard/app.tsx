@@ -2,12 +2,13 @@ import { useEffect, useErrorBoundary, useRef, useState } from 'preact/hooks';
 import { isSignedOut, messageOf } from './client.ts';
 import { connection } from './live.ts';
 import { currentPath, SECTIONS, sectionLink } from './navigation.ts';
+import { useApprovals } from './parts/approval.tsx';
 import { Empty, Page } from './parts/layout.tsx';
 import { Route, sectionOf } from './routes.tsx';
 import { Search } from './search.tsx';
 import { useShared } from './shared-value.ts';
 import { ThemeSwitch } from './theme.tsx';
-import { notice, useData } from './use-data.ts';
+import { notice } from './use-data.ts';
 
 const NOTICE_MS = 5000;
 
@@ -48,11 +49,7 @@ export function App() {
 
 function Sidebar({ section }: { section: string }) {
   const [isSearching, setSearching] = useState(false);
-  const waiting = useData<{ approvals: unknown[] }>(
-    '/api/agent/approvals',
-    'agent.approval',
-    'agent.decision',
-  ).value?.approvals.length;
+  const waiting = useApprovals().length;
   const nav = useRef<HTMLElement>(null);
 
   useEffect(() => {
@@ -90,7 +87,7 @@ function Sidebar({ section }: { section: string }) {
         {SECTIONS.map((name) => (
           <a key={name} href={sectionLink(name)} aria-current={name === section ? 'page' : undefined}>
             {name}
-            {name === 'Today' && Boolean(waiting) && <span class="badge warn">{waiting} waiting</span>}
+            {name === 'Today' && waiting > 0 && <span class="badge warn">{waiting} waiting</span>}
           </a>
         ))}
       </nav>

@@ -19,8 +19,6 @@ function at(pattern: string, section: string, load: Destination['load']): Destin
   return { pattern: new RegExp(`^/${pattern}/?$`, 's'), section, load };
 }
 
-const place = async (): Promise<View> => (await import('./pages/life/place.tsx')).PlacePage;
-
 /** Whatever else an address names is a folder under USER/. */
 const DOMAIN = at('(.*)', 'Life', async () => (await import('./pages/life/place.tsx')).DomainPage);
 
@@ -32,7 +30,7 @@ const DESTINATIONS = [
   at('chat(?:/([^/]+))?', 'Chat', async () => (await import('./pages/chat/chat.tsx')).Chat),
   at('life', 'Life', async () => (await import('./pages/life/overview.tsx')).Overview),
   at('life/c/([^/]+)', 'Life', async () => (await import('./pages/life/overview.tsx')).CategoryPage),
-  at('life/(.+)', 'Life', place),
+  at('life/(.+)', 'Life', async () => (await import('./pages/life/place.tsx')).PlacePage),
   at('goals', 'Life', async () => (await import('./pages/life/goals.tsx')).Goals),
   at('interview', 'Life', async () => (await import('./pages/life/interview.tsx')).Interview),
   at('publishing', 'Life', async () => (await import('./pages/life/publishing.tsx')).Publishing),

@@ -1,8 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import { itemLink } from '../navigation.ts';
+import { Choice, useLimit } from '../parts/controls.tsx';
 import { EventList } from '../parts/event-list.tsx';
-import { Choice, Loaded, Page, Row, Rows, Section, Status, useLimit, When } from '../parts/layout.tsx';
+import { Loaded, Page, Row, Rows, Section, Status, When } from '../parts/layout.tsx';
 import { useData } from '../use-data.ts';
 
 /** Other programs write these logs, so a field may hold anything. */

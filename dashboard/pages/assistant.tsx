@@ -1,8 +1,9 @@
 import { useEffect, useState } from 'preact/hooks';
 import { request } from '../client.ts';
 import { capitalised, count, dateAndTime, dayName } from '../format.ts';
+import { Action, LineForm } from '../parts/controls.tsx';
 import type { Task } from '../parts/job-titles.ts';
-import { Action, LineForm, Loaded, Page, Row, Rows, Section, Status } from '../parts/layout.tsx';
+import { Loaded, Page, Problems, Row, Rows, Section, Status } from '../parts/layout.tsx';
 import { PagedRows } from '../parts/paged-rows.tsx';
 import { act, useData } from '../use-data.ts';
 
@@ -38,11 +39,7 @@ export function Assistant() {
         )
       }
     >
-      {health?.problems.map((problem) => (
-        <p key={problem} class="problem">
-          {problem}
-        </p>
-      ))}
+      <Problems of={health?.problems ?? []} />
       <Loaded data={identity}>
         {() => (
           <div class="two-columns">
@@ -72,11 +69,7 @@ function Tasks() {
       <Loaded data={data}>
         {({ tasks, problems }) => (
           <>
-            {problems.map((problem) => (
-              <p key={problem} class="problem">
-                {problem}
-              </p>
-            ))}
+            <Problems of={problems} />
             <Rows
               of={tasks.filter(({ source }) => source === 'da')}
               empty="Nothing is planned. Write a reminder above, with when and what."

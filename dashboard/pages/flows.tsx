@@ -2,7 +2,9 @@ import { useState } from 'preact/hooks';
 import type { FlowOverview, ItemSummary, Overview, StoredStep } from '../../modules/arbol/index.ts';
 import { request } from '../client.ts';
 import { dollars, duration } from '../format.ts';
-import { Action, Loaded, Page, Row, Rows, Section, Status, useLimit, When } from '../parts/layout.tsx';
+import { Action } from '../parts/controls.tsx';
+import { Empty, Loaded, Page, Problems, Row, Rows, Section, Status, When } from '../parts/layout.tsx';
+import { PagedRows } from '../parts/paged-rows.tsx';
 import { useData } from '../use-data.ts';
 
 const EVENTS = ['arbol.', 'job.'];
@@ -14,15 +16,11 @@ export function Flows() {
       <Loaded data={data}>
         {({ flows, pipelines, actions, problems }) => (
           <>
-            {problems.map((problem) => (
-              <p key={problem} class="problem">
-                {problem}
-              </p>
-            ))}
+            <Problems of={problems} />
             {flows.length === 0 && (
-              <p class="empty">
+              <Empty>
                 There are no flows. Start one with <code>pulse arbol new flow NAME --url FEED</code>.
-              </p>
+              </Empty>
             )}
             {flows.map((flow) => (
               <Flow key={flow.id} flow={flow} />
@@ -51,11 +49,6 @@ export function Flows() {
 function Flow({ flow }: { flow: FlowOverview }) {
   const { id, name, pipeline, job, problem, items, today_usd, budget_usd, failing_feeds } = flow;
   const path = `/api/arbol/flows/${encodeURIComponent(id)}`;
-  const [limit, more] = useLimit(10, 1000);
-  const data = useData<{ items: ItemSummary[]; next_cursor: string | null }>(
-    `${path}/items?limit=${limit}`,
-    ...EVENTS,
-  );
   const counts = Object.entries(items).flatMap(([status, count]) =>
     count > 0 ? [`${count} ${status.replace('_', ' ')}`] : [],
   );
@@ -91,22 +84,10 @@ function Flow({ flow }: { flow: FlowOverview }) {
           </Action>
         </Row>
       </ul>
-      {[problem, ...failing_feeds.map((feed) => feed.problem)].map(
-        (text) =>
-          text && (
-            <p key={text} class="problem">
-              {text}
-            </p>
-          ),
-      )}
-      <Loaded data={data}>
-        {({ items, next_cursor }) => (
-          <>
-            <Rows of={items}>{(item) => <Item key={item.id} item={item} />}</Rows>
-            {more(next_cursor)}
-          </>
-        )}
-      </Loaded>
+      <Problems of={[problem, ...failing_feeds.map((feed) => feed.problem)]} />
+      <PagedRows<ItemSummary> path={`${path}/items`} field="items" step={10} events={EVENTS}>
+        {(item) => <Item key={item.id} item={item} />}
+      </PagedRows>
     </Section>
   );
 }

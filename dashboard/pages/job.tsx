@@ -3,9 +3,10 @@ import type { JobOverview, Run } from '../../modules/cron/index.ts';
 import { count, dateAndTime, duration } from '../format.ts';
 import { itemLink } from '../navigation.ts';
 import { Columns } from '../parts/charts.tsx';
+import { useLimit } from '../parts/controls.tsx';
 import { JobControls } from '../parts/job-controls.tsx';
 import { useJobTitles } from '../parts/job-titles.ts';
-import { Loaded, Page, Rows, Section, Status, toneOf, useLimit, When } from '../parts/layout.tsx';
+import { Loaded, Page, Rows, Section, Status, toneOf, When } from '../parts/layout.tsx';
 import { useData } from '../use-data.ts';
 
 function tookMs({ started_at, finished_at }: Run): number | undefined {

@@ -3,9 +3,10 @@ import type { JobOverview } from '../../modules/cron/index.ts';
 import type { Timeline } from '../../modules/dashboard/views.ts';
 import { dateAndTime } from '../format.ts';
 import { itemLink } from '../navigation.ts';
+import { Choice, useLimit } from '../parts/controls.tsx';
 import { JobControls } from '../parts/job-controls.tsx';
 import { useJobTitles } from '../parts/job-titles.ts';
-import { Choice, Empty, Loaded, Page, Status, toneOf, useLimit, When } from '../parts/layout.tsx';
+import { Empty, Loaded, Page, Status, toneOf, When } from '../parts/layout.tsx';
 import { useData } from '../use-data.ts';
 
 /** A slot with several runs shows the last of these that it has. */

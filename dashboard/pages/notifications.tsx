@@ -1,6 +1,7 @@
 import type { Notification } from '../../modules/notify/index.ts';
 import { request } from '../client.ts';
-import { Action, LineForm, Page, Section, Status, toneOf, When } from '../parts/layout.tsx';
+import { Action, LineForm } from '../parts/controls.tsx';
+import { Page, Section, Status, toneOf, When } from '../parts/layout.tsx';
 import { PagedRows } from '../parts/paged-rows.tsx';
 import { useData } from '../use-data.ts';
 

@@ -1,7 +1,8 @@
 import { useState } from 'preact/hooks';
 import type { Entry, Patterns } from '../../modules/hooks/patterns.ts';
 import { request } from '../client.ts';
-import { Action, Choice, LineForm, Loaded, Row, Rows, Section } from '../parts/layout.tsx';
+import { Action, Choice, LineForm } from '../parts/controls.tsx';
+import { Loaded, Row, Rows, Section } from '../parts/layout.tsx';
 import { useData } from '../use-data.ts';
 
 const SECTIONS = ['blocked', 'confirm', 'alerts', 'trusted'] as const;

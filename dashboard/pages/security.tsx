@@ -4,19 +4,9 @@ import type { PermissionReport } from '../../modules/agent/routes/permissions.ts
 import type { Place } from '../../modules/dashboard/views.ts';
 import { request, withQuery } from '../client.ts';
 import { folderLink } from '../navigation.ts';
+import { Action, Choice, LineForm } from '../parts/controls.tsx';
 import { EventList } from '../parts/event-list.tsx';
-import {
-  Action,
-  Choice,
-  LineForm,
-  Loaded,
-  Page,
-  Row,
-  Rows,
-  Section,
-  Status,
-  When,
-} from '../parts/layout.tsx';
+import { Loaded, Page, Row, Rows, Section, Status, When } from '../parts/layout.tsx';
 import { useData } from '../use-data.ts';
 import { SecurityFiles } from './patterns.tsx';
 

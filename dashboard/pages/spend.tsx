@@ -3,7 +3,8 @@ import type { Amount, SpendHistory } from '../../modules/dashboard/views.ts';
 import { dayName, dollars } from '../format.ts';
 import { Budget } from '../parts/budget.tsx';
 import { Columns, Meter } from '../parts/charts.tsx';
-import { Choice, Empty, Loaded, Page, Section } from '../parts/layout.tsx';
+import { Choice } from '../parts/controls.tsx';
+import { Empty, Loaded, Page, Section } from '../parts/layout.tsx';
 import { useData } from '../use-data.ts';
 
 export function Spend() {

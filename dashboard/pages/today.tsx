@@ -6,9 +6,10 @@ import { age, count, dateAndTime } from '../format.ts';
 import { fileLink, itemLink } from '../navigation.ts';
 import { ApprovalCard, useApprovals } from '../parts/approval.tsx';
 import { Budget } from '../parts/budget.tsx';
+import { Action } from '../parts/controls.tsx';
 import { JobControls } from '../parts/job-controls.tsx';
 import { useJobTitles } from '../parts/job-titles.ts';
-import { Action, Empty, Loaded, Page, Row, Rows, Section, Status, toneOf, When } from '../parts/layout.tsx';
+import { Empty, Loaded, Page, Problems, Row, Rows, Section, Status, toneOf, When } from '../parts/layout.tsx';
 import { useData } from '../use-data.ts';
 
 const COMING_LISTED = 6;
@@ -176,11 +177,7 @@ function Modules() {
     <Loaded data={health}>
       {({ subsystems, reasons }) => (
         <>
-          {reasons.map((reason) => (
-            <p key={reason} class="problem">
-              {reason}
-            </p>
-          ))}
+          <Problems of={reasons} />
           <ul class="modules">
             {Object.entries(subsystems).map(([name, { status, restarts }]) => (
               <li key={name}>

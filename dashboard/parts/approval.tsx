@@ -2,7 +2,8 @@ import type { Approval } from '../../modules/agent/index.ts';
 import { request } from '../client.ts';
 import { itemLink } from '../navigation.ts';
 import { useData } from '../use-data.ts';
-import { Action, LineForm, When } from './layout.tsx';
+import { Action, LineForm } from './controls.tsx';
+import { When } from './layout.tsx';
 import { ToolInput } from './tool-input.tsx';
 
 interface Questions {

@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import { useLimit } from './layout.tsx';
+import { useLimit } from './controls.tsx';
 import { diffLines } from './line-diff.ts';
 
 const TAGS = { same: 'span', gap: 'span', removed: 'del', added: 'ins' } as const;

@@ -1,7 +1,7 @@
 import type { JobOverview } from '../../modules/cron/index.ts';
 import { request } from '../client.ts';
 import { itemLink } from '../navigation.ts';
-import { Action } from './layout.tsx';
+import { Action } from './controls.tsx';
 
 export function JobControls({ job: { name, status, failures, last_run } }: { job: JobOverview }) {
   const control = (action: string, text: string) => (

@@ -1,7 +1,8 @@
 import type { ComponentChildren } from 'preact';
 import { withQuery } from '../client.ts';
 import { useData } from '../use-data.ts';
-import { Loaded, Rows, useLimit } from './layout.tsx';
+import { useLimit } from './controls.tsx';
+import { Loaded, Rows } from './layout.tsx';
 
 /** The most that a list route gives at once. */
 const MOST_ROWS = 1000;
@@ -14,7 +15,7 @@ interface Props<Item> {
   step: number;
   /** The prefixes of the events that change it. */
   events: string[];
-  empty: ComponentChildren;
+  empty?: ComponentChildren;
   children(item: Item): ComponentChildren;
 }
 

@@ -2,8 +2,9 @@ import type { AgentResult } from '../../../modules/agent/index.ts';
 import type { FileChanges } from '../../../modules/dashboard/views.ts';
 import { request, withQuery } from '../../client.ts';
 import { count } from '../../format.ts';
+import { Action } from '../../parts/controls.tsx';
 import { Diff } from '../../parts/diff.tsx';
-import { Action, When } from '../../parts/layout.tsx';
+import { When } from '../../parts/layout.tsx';
 import { useData } from '../../use-data.ts';
 import { CONVERSATIONS } from './conversation.ts';
 

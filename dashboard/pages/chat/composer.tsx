@@ -3,7 +3,7 @@ import type { AgentResult } from '../../../modules/agent/index.ts';
 import { request } from '../../client.ts';
 import { saveDraft, useDraft } from '../../drafts.ts';
 import { go, itemLink } from '../../navigation.ts';
-import { Action } from '../../parts/layout.tsx';
+import { Action } from '../../parts/controls.tsx';
 import { SharedValue } from '../../shared-value.ts';
 import { act } from '../../use-data.ts';
 import { CONVERSATIONS } from './conversation.ts';

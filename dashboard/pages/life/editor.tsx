@@ -1,8 +1,8 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { OpenedFile } from '../../../modules/user-index/index.ts';
 import { ApiError, encodePath, request } from '../../client.ts';
+import { Action } from '../../parts/controls.tsx';
 import { Diff } from '../../parts/diff.tsx';
-import { Action } from '../../parts/layout.tsx';
 import { act } from '../../use-data.ts';
 
 export interface Draft {

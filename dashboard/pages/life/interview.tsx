@@ -1,7 +1,8 @@
 import { saveDraft } from '../../drafts.ts';
 import { count } from '../../format.ts';
 import { fileLink } from '../../navigation.ts';
-import { Empty, Loaded, Page, Row, Rows, Section, useLimit } from '../../parts/layout.tsx';
+import { useLimit } from '../../parts/controls.tsx';
+import { Empty, Loaded, Page, Row, Rows, Section } from '../../parts/layout.tsx';
 import { useData } from '../../use-data.ts';
 
 interface Gap {

@@ -1,6 +1,7 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { OpenedFile } from '../../../modules/user-index/index.ts';
-import { Empty, useLimit } from '../../parts/layout.tsx';
+import { useLimit } from '../../parts/controls.tsx';
+import { Empty } from '../../parts/layout.tsx';
 import { Markdown } from '../../parts/markdown.tsx';
 import { readable } from '../../parts/render-markdown.ts';
 

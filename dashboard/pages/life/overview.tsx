@@ -1,10 +1,12 @@
 import type { Category, LifeOverview } from '../../../modules/dashboard/views.ts';
-import { encodePath, request, withQuery } from '../../client.ts';
+import { withQuery } from '../../client.ts';
 import { saveDraft } from '../../drafts.ts';
 import { capitalised } from '../../format.ts';
 import { fileLink, go, itemLink } from '../../navigation.ts';
-import { Empty, LineForm, Loaded, Page, Section, useLimit } from '../../parts/layout.tsx';
+import { LineForm, useLimit } from '../../parts/controls.tsx';
+import { Empty, Loaded, Page, Section } from '../../parts/layout.tsx';
 import { useData } from '../../use-data.ts';
+import { saveFile } from './editor.tsx';
 import { todayAsDate } from './frontmatter.ts';
 import { Tier } from './tier.tsx';
 import { describeShelf, Tiles } from './tiles.tsx';
@@ -112,12 +114,7 @@ export function NewFile({ category, folder = '' }: { category: string; folder?: 
     const content = `---\n${header}\n---\n\n# ${stem.split('/').at(-1)}\n\n`;
     if (path.split('/').includes('..')) throw new Error('Give a name with no ".." in it.');
 
-    const { etag } = await request<{ etag: string }>(
-      'PUT',
-      `/api/user/files/${encodePath(path)}`,
-      { content },
-      { 'if-none-match': '*' },
-    );
+    const { etag } = await saveFile(path, { content, etag: null });
     saveDraft(`file:${path}`, { content, etag });
     go(fileLink(path));
   };

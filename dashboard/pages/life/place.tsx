@@ -5,7 +5,8 @@ import type { OpenedFile } from '../../../modules/user-index/index.ts';
 import { encodePath, withQuery } from '../../client.ts';
 import { useDraft } from '../../drafts.ts';
 import { folderLink, itemLink } from '../../navigation.ts';
-import { Action, Empty, Loaded, Page, Section, useLimit } from '../../parts/layout.tsx';
+import { Action, useLimit } from '../../parts/controls.tsx';
+import { Empty, Loaded, Page, Problems, Section } from '../../parts/layout.tsx';
 import { useData } from '../../use-data.ts';
 import { type Draft, Editor, saveFile } from './editor.tsx';
 import { todayAsDate, withField } from './frontmatter.ts';
@@ -158,14 +159,7 @@ function FilePage({ path }: { path: string }) {
             lede={<Facts file={file} />}
             actions={!draft && actions}
           >
-            {[problem, ...warnings].map(
-              (text) =>
-                text && (
-                  <p key={text} class="problem">
-                    {text}
-                  </p>
-                ),
-            )}
+            <Problems of={[problem, ...warnings]} />
             {generated && <p class="muted">This file is generated. Edit the files that it is made from.</p>}
             {body(file)}
           </Page>

@@ -3,7 +3,7 @@ import { age, count } from '../../format.ts';
 import { fileLink, folderLink } from '../../navigation.ts';
 import { Meter } from '../../parts/charts.tsx';
 
-export const PUBLISH_NAMES = {
+const PUBLISH_NAMES = {
   false: 'private',
   'daemon-summary': 'summary published',
   daemon: 'published',

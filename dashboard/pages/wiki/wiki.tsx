@@ -2,7 +2,8 @@ import { useState } from 'preact/hooks';
 import { withQuery } from '../../client.ts';
 import { count } from '../../format.ts';
 import { itemLink } from '../../navigation.ts';
-import { Empty, Loaded, Page, Row, Rows, Section, useLimit, When } from '../../parts/layout.tsx';
+import { useLimit } from '../../parts/controls.tsx';
+import { Empty, Loaded, Page, Row, Rows, Section, When } from '../../parts/layout.tsx';
 import { useData, useSettled } from '../../use-data.ts';
 
 export interface Mention {
