@@ -6,6 +6,7 @@ import { messageOf, PulseError } from '../../daemon/errors.ts';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { originalRoot } from '../../daemon/home.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { realPath } from '../../daemon/real-path.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 
@@ -92,7 +93,7 @@ export class Tooling {
 
   async saveSkill(name: string, content: string): Promise<object> {
     const path = named(this.skillFiles(), name, 'skills');
-    await writeFileAtomically(path, content);
+    await writeFileAtomically(realPath(path), content);
     return { ok: true, updated: modifiedAt(path) };
   }
 

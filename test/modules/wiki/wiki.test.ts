@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
 import { startLife } from '../../support/made-up-life.ts';
@@ -114,4 +114,13 @@ it('saves only notes and skills that exist, and keeps every name inside its fold
     expect(await put(path, 'x'), path).toBe(404);
   for (const path of ['hooks/..%2F.env', 'arbol/..%2F..', 'doc/..%2FUSER%2FBooks'])
     expect((await pulse.get(`/api/wiki/${path}`)).status, path).toBe(404);
+});
+
+it('saves a skill through the link that its file is', async () => {
+  const pulse = await startWiki({ 'dotfiles/tidy.md': 'Old' });
+  mkdirSync(pulse.home.path('skills/tidy'), { recursive: true });
+  symlinkSync('../../dotfiles/tidy.md', pulse.home.path('skills/tidy/SKILL.md'));
+
+  await pulse.call('PUT', '/api/wiki/skills/tidy', { content: 'New' });
+  expect(pulse.home.read('dotfiles/tidy.md')).toBe('New');
 });
