@@ -15,6 +15,7 @@ export async function toCommonJs(source, options) {
   const members = (EXPORT_LIST.exec(source)?.[1].match(/[^,\s][^,\n]*/g) ?? []).map((specifier) => {
     const [local, exported = local] = specifier.split(' as ');
     // esbuild's own conversion puts two getters before every export, which slows the start and each call.
+    // A function or class goes without, so one that is assigned anew after its chunk has run would be stale.
     return fixed.has(local) ? `${exported}: ${local}` : `get ${exported}() { return ${local}; }`;
   });
 

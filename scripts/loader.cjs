@@ -50,7 +50,7 @@ function onUse(name) {
 function compile(name) {
   const filename = `${__dirname}/${name.slice(2)}`;
   const source = fs.readFileSync(filename, 'utf8');
-  // A cached script has no way to `import()`.
+  // A cached script has no way to `import()`. A method of that name would cost its chunk the cache too.
   if (source.includes('import(')) return new Function(...PARAMETERS, `${source}\n//# sourceURL=${name}`);
 
   // A chunk's name holds a hash of its content, so a cache can never belong to other code.

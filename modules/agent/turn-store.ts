@@ -143,7 +143,7 @@ export class TurnStore {
   }
 
   /** Stores finished exchanges in a new conversation. */
-  import(conversationId: string, turns: { messages: Message[]; pinned?: 0 | 1 }[], nowMs: number): void {
+  addFinished(conversationId: string, turns: { messages: Message[]; pinned?: 0 | 1 }[], nowMs: number): void {
     this.db.transaction(() => {
       for (const { messages, pinned = 0 } of turns) {
         const { id } = this.db.run(

@@ -142,7 +142,7 @@ function toTurn(
       content: [{ type: 'text', text: preface + text }],
     });
   }
-  turns.import(conversation.id, exchanges, context.clock.now());
+  turns.addFinished(conversation.id, exchanges, context.clock.now());
 
   // An earlier answer may repeat a web page. Only one that Pulse remembers giving without any is not outside text.
   const hasForeignText = said.some(

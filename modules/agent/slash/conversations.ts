@@ -88,7 +88,7 @@ export const conversationCommands: SlashCommand[] = [
             title: call.args || `${title ?? 'Untitled'} (copy)`,
           });
           conversations.update(copy.id, { outside_source, summary, loaded_tools, todos });
-          turns.import(
+          turns.addFinished(
             copy.id,
             exchanges.map((messages) => ({ messages, pinned: messages[0]?.pinned ?? 0 })),
             context.clock.now(),
