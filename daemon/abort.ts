@@ -10,6 +10,14 @@ export function abortWith(signal: AbortSignal, controller: AbortController): () 
   return () => signal.removeEventListener('abort', abort);
 }
 
+/** The same, for whichever of the signals aborts first. */
+export function abortWithAny(signals: (AbortSignal | undefined)[], controller: AbortController): () => void {
+  const releases = signals.map((signal) => signal && abortWith(signal, controller));
+  return () => {
+    for (const release of releases) release?.();
+  };
+}
+
 /** Ends the wait when the signal aborts, even for work that ignores it. */
 export function untilAborted<Result>(signal: AbortSignal, start: () => Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {

@@ -1,5 +1,5 @@
 import { boot, type Daemon, type DaemonOptions } from './boot.ts';
-import { MINUTE_MS } from './clock.ts';
+import { isRecent, MINUTE_MS } from './clock.ts';
 import { isCorruption } from './storage/faults.ts';
 
 export type { Daemon, DaemonOptions };
@@ -32,7 +32,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
     isUp = true;
   };
   const onCorruption = (): void => {
-    if (stopping || Math.abs(clock.now() - checkedAtMs) < CHECK_AT_MOST_EVERY_MS) return;
+    if (stopping || isRecent(checkedAtMs, clock.now(), CHECK_AT_MOST_EVERY_MS)) return;
     isSuspect = true;
     if (!isUp) return;
 

@@ -25,9 +25,6 @@ export interface OutsideResponse {
   body: Buffer;
 }
 
-/** No usable answer came. The message names the host alone, since a URL can hold a secret. */
-export class UnreachableError extends Error {}
-
 /** Calls an outside service with a deadline and a size limit. Redirects are returned unless asked for. */
 export async function requestOutside(clock: Clock, request: OutsideRequest): Promise<OutsideResponse> {
   const { url, timeoutMs, signal, followRedirects, skipBody, ...init } = request;
@@ -53,9 +50,8 @@ export async function requestOutside(clock: Clock, request: OutsideRequest): Pro
     return { status: response.status, headers: response.headers, body: Buffer.concat(chunks) };
   } catch (error) {
     const cause = error instanceof Error && error.cause ? error.cause : error;
-    throw new UnreachableError(
-      `${new URL(url).host} could not be reached: ${messageOf(cause) || codeOf(cause)}`,
-    );
+    // The host alone, since a URL can hold a secret.
+    throw new Error(`${new URL(url).host} could not be reached: ${messageOf(cause) || codeOf(cause)}`);
   } finally {
     cancelDeadline();
     release();

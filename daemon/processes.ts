@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { codeOf } from './errors.ts';
 
 /** Set in every child's environment, so that its descendants can be recognised after a crash. */
 export const MARKER_VARIABLE = 'PULSE_CHILD_ID';
@@ -9,6 +10,14 @@ const MARKER_PATTERN = new RegExp(`\\b${MARKER_VARIABLE}=([\\w-]+)`);
 export interface MarkedProcess {
   groupId: number;
   marker: string;
+}
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
 }
 
 /** Whether any process of the group was there to receive the signal. */

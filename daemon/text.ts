@@ -10,7 +10,7 @@ export function plural(count: number, noun: string): string {
 }
 
 /** The candidate that a mistyped word most likely meant, if any is close. */
-export function nearestWord(word: string, candidates: Iterable<string>): string | undefined {
+function nearestWord(word: string, candidates: Iterable<string>): string | undefined {
   const typed = word.slice(0, 64).toLowerCase();
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.ceil(typed.length / 3)) + 1;

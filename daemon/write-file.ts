@@ -1,7 +1,7 @@
 import { readdirSync, renameSync, rmSync } from 'node:fs';
 import { open, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { codeOf } from './errors.ts';
+import { isRunning } from './processes.ts';
 
 export interface WriteOptions {
   /** Default: that of the file being replaced, else owner-only. */
@@ -69,13 +69,5 @@ export function removeAbandonedWrites(folder: string, names = readdirSync(folder
     } catch {
       // It harms nothing where it is, and the folder may be read-only.
     }
-  }
-}
-
-export function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
   }
 }

@@ -1,5 +1,5 @@
 import { Hono } from 'hono';
-import { abortWith } from '../abort.ts';
+import { abortWithAny } from '../abort.ts';
 import type { Children } from '../children.ts';
 import type { Cancel, Clock } from '../clock.ts';
 import type { Config } from '../config/load.ts';
@@ -113,15 +113,10 @@ export class ModuleInstance {
           ),
       },
 
-      async runChild(options) {
+      runChild(options) {
         const controller = new AbortController();
-        const signals = options.signal ? [lifetime.signal, options.signal] : [lifetime.signal];
-        const releases = signals.map((signal) => abortWith(signal, controller));
-        try {
-          return await host.children.run({ ...options, signal: controller.signal });
-        } finally {
-          for (const release of releases) release();
-        }
+        const release = abortWithAny([lifetime.signal, options.signal], controller);
+        return host.children.run({ ...options, signal: controller.signal }).finally(release);
       },
       background: (work) => lifetime.background(work),
 

@@ -1,4 +1,4 @@
-import { backoffMs, type Cancel, MINUTE_MS, SECOND_MS, settlesWithin } from '../clock.ts';
+import { backoffMs, type Cancel, isRecent, MINUTE_MS, SECOND_MS, settlesWithin } from '../clock.ts';
 import { isEnabled, rawSections, readSections, type SectionReading } from '../config/sections.ts';
 import { messageOf } from '../errors.ts';
 import { snapshotBeforeMigration } from '../storage/snapshots.ts';
@@ -201,7 +201,7 @@ export class SupervisedModule {
     if (this.retired) return;
 
     const { clock, log } = this.supervision.host;
-    this.recentFailures = clock.now() - this.failedAtMs > STABLE_MS ? 1 : this.recentFailures + 1;
+    this.recentFailures = isRecent(this.failedAtMs, clock.now(), STABLE_MS) ? this.recentFailures + 1 : 1;
     this.failedAtMs = clock.now();
     const delayMs = backoffMs(this.recentFailures, FIRST_RESTART_MS, LONGEST_RESTART_MS);
     log.error(

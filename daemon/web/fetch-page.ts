@@ -69,7 +69,7 @@ export async function fetchPage({
   throw new Error(`It redirects more than ${MAX_REDIRECTS} times.`);
 }
 
-export function requireWebUrl(url: URL): URL {
+function requireWebUrl(url: URL): URL {
   if (url.protocol !== 'http:' && url.protocol !== 'https:')
     throw new Error('Only http and https URLs can be fetched.');
   if (url.username || url.password) throw new Error('A URL with a user name or password cannot be fetched.');

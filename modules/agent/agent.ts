@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { abortWith } from '../../daemon/abort.ts';
+import { abortWithAny } from '../../daemon/abort.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import type { JobOutcome } from '../cron/index.ts';
 import type { Action } from './permissions/actions.ts';
@@ -126,14 +126,14 @@ export class Agent {
     const queue = this.queues.get(conversationId) ?? { controllers: new Set(), idle: Promise.resolve() };
     const controller = new AbortController();
     setMaxListeners(0, controller.signal);
-    const releases = [context.signal, signal].map((outer) => outer && abortWith(outer, controller));
+    const release = abortWithAny([context.signal, signal], controller);
     queue.controllers.add(controller);
     this.queues.set(conversationId, queue);
 
     const result = queue.idle
       .then(() => work(controller))
       .finally(() => {
-        for (const release of releases) release?.();
+        release();
         queue.controllers.delete(controller);
         if (queue.controllers.size === 0) this.queues.delete(conversationId);
       });

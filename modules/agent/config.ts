@@ -26,16 +26,6 @@ const rules = z._default(
   [],
 );
 
-export const HOOK_EVENTS = [
-  'PreToolUse',
-  'PostToolUse',
-  'UserPromptSubmit',
-  'Stop',
-  'SessionStart',
-  'PreCompact',
-] as const;
-export type HookEvent = (typeof HOOK_EVENTS)[number];
-
 const hookSchema = z.object({
   type: z._default(z.string(), 'command'),
   command: z.optional(z.string()),
@@ -59,10 +49,11 @@ export const hooksSchema = z.prefault(
     Stop: hookGroups,
     SessionStart: hookGroups,
     PreCompact: hookGroups,
-  } satisfies Record<HookEvent, unknown>),
+  }),
   {},
 );
 export type HookTable = z.infer<typeof hooksSchema>;
+export type HookEvent = keyof HookTable;
 
 const mcpServerSchema = z
   .object({

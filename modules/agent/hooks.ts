@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { childEnvironment, findBash } from '../../daemon/child-environment.ts';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 import { requestOutside } from '../../daemon/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
 import { isWebPage } from '../../daemon/web/is-web-page.ts';
@@ -141,7 +142,7 @@ async function runHook(session: Session, hook: Hook, event: HookEvent, input: st
 
 function parseOutput(printed: string, event: HookEvent): Output {
   const output = printed.trim();
-  if (output.startsWith('{')) return outputSchema.parse(JSON.parse(output));
+  if (output.startsWith('{')) return outputSchema.parse(parseJsonText(output));
   return output && TEXT_IS_CONTEXT.includes(event)
     ? { hookSpecificOutput: { additionalContext: output } }
     : {};

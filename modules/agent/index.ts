@@ -35,13 +35,12 @@ export type {
   Attachment,
   Guard,
   Objection,
-  PromptSection,
   Restrictions,
   Session,
   TurnRequest,
 } from './session.ts';
 export type { Conversation } from './store.ts';
-export type { Tool, ToolScope } from './tools/tool.ts';
+export type { Tool } from './tools/tool.ts';
 
 export interface AgentService
   extends Pick<

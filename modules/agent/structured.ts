@@ -1,4 +1,5 @@
 import { messageOf, PulseError } from '../../daemon/errors.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 
 const MAX_CORRECTIONS = 2;
 
@@ -7,7 +8,7 @@ export function findJson(text: string): unknown {
   const fenced = /```(?:json)?\n([\s\S]*?)(?:\n```|$)/.exec(text)?.[1];
   for (const candidate of [text, fenced, text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1)]) {
     try {
-      return JSON.parse(candidate ?? '');
+      return parseJsonText(candidate ?? '');
     } catch {
       // The next candidate may be it.
     }

@@ -17,7 +17,7 @@ import { sendJson, serve } from './server.ts';
 export const WEBHOOK_SECRET = 'a-secret-only-for-tests';
 
 /** It names its services by variables, so that it holds no port and no key. */
-export const EVERY_MODULE_CONFIG = `timezone = "Europe/Berlin"
+const EVERY_MODULE_CONFIG = `timezone = "Europe/Berlin"
 
 [agent]
 base_url = "\${MODEL_URL}"

@@ -11,7 +11,7 @@ const TAIL_BYTES = 10_000;
 const KEPT_MS = 7 * DAY_MS;
 
 /** Inside the workspace, where the agent can read it. */
-export function outputFolder(paths: Paths): string {
+function outputFolder(paths: Paths): string {
   return join(realPath(paths.workspace), '.pulse', 'output');
 }
 

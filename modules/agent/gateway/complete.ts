@@ -1,4 +1,4 @@
-import { abortWith } from '../../../daemon/abort.ts';
+import { abortWithAny } from '../../../daemon/abort.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { AgentConfig } from '../config.ts';
 import { Allowance } from './budget.ts';
@@ -48,12 +48,10 @@ export async function complete(
   });
 
   const controller = new AbortController();
-  const releases = [context.signal, signal].map((outer) => outer && abortWith(outer, controller));
+  const release = abortWithAny([context.signal, signal], controller);
   const result = await gateway
     .call({ prompt, model, maxTokens, allowance, signal: controller.signal })
-    .finally(() => {
-      for (const release of releases) release?.();
-    });
+    .finally(release);
 
   if (result.outcome === 'budget') return finish('budget', result.message);
   if (result.outcome === 'interrupted') return finish('interrupted', 'The call was interrupted.');

@@ -1,5 +1,5 @@
 import type { StopReason } from '@anthropic-ai/sdk/resources/messages';
-import { backoffMs, MINUTE_MS, SECOND_MS, sleep } from '../../../daemon/clock.ts';
+import { backoffMs, isRecent, MINUTE_MS, SECOND_MS, sleep } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 import type { HealthReport, ModuleContext } from '../../../daemon/modules/contract.ts';
 import { retryAfterMs } from '../../../daemon/outside-request.ts';
@@ -102,13 +102,13 @@ export class Gateway {
 
   health(): HealthReport {
     const { outage } = this;
-    const isRecent = outage && Math.abs(this.context.clock.now() - outage.atMs) < OUTAGE_SHOWN_MS;
+    const isShown = outage && isRecent(outage.atMs, this.context.clock.now(), OUTAGE_SHOWN_MS);
     return {
       configured: this.isConfigured,
       model: modelId(this.context.config.agent.model),
       unpriced_models: [...this.unpricedModels],
       last_error: outage?.message,
-      problem: this.denial ?? (isRecent ? outage.message : undefined),
+      problem: this.denial ?? (isShown ? outage.message : undefined),
     };
   }
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import OpenAI, { APIError } from 'openai';
 import type { ChatCompletionChunk } from 'openai/resources/chat';
+import { parseJsonText } from '../../../daemon/json.ts';
 import { brokenConnection, neverConnected, refusal, SILENCE_MS } from './failures.ts';
 import {
   type Block,
@@ -125,7 +126,7 @@ class StreamedReply {
 /** What is not JSON stays text, which the tool's schema then refuses in words that the model can act on. */
 function parseArguments(json: string): unknown {
   try {
-    return JSON.parse(json || '{}');
+    return parseJsonText(json || '{}');
   } catch {
     return json;
   }

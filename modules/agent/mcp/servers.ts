@@ -1,6 +1,6 @@
 import type { CallToolResult, Tool as McpTool } from '@modelcontextprotocol/client';
 import * as z from 'zod/mini';
-import { MINUTE_MS } from '../../../daemon/clock.ts';
+import { isRecent, MINUTE_MS } from '../../../daemon/clock.ts';
 import { messageOf } from '../../../daemon/errors.ts';
 import { truncate } from '../../../daemon/text.ts';
 import type { McpServerSettings } from '../config.ts';
@@ -55,7 +55,7 @@ export class McpServers {
       failedAtMs: -Infinity,
     };
     this.servers.set(name, server);
-    if (Math.abs(context.clock.now() - server.failedAtMs) < RETRY_AFTER_MS) return [];
+    if (isRecent(server.failedAtMs, context.clock.now(), RETRY_AFTER_MS)) return [];
 
     try {
       const tools = server.connection.tools ?? (await server.connection.listTools());

@@ -3,6 +3,7 @@ import { isoTime } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { AgentConfig } from '../config.ts';
+import type { Session } from '../session.ts';
 
 export const DECISIONS = ['allow', 'always', 'deny'] as const;
 
@@ -50,13 +51,19 @@ export class Approvals {
     return [...this.waiting.values()].map(({ approval }) => approval);
   }
 
-  request(details: Omit<Approval, 'id' | 'expires_at'>, signal: AbortSignal): Promise<Outcome> {
+  request(
+    { root, signal }: Session,
+    details: Pick<Approval, 'tool' | 'input' | 'reason' | 'rules'>,
+  ): Promise<Outcome> {
     if (signal.aborted) return Promise.resolve({ decision: 'withdrawn' });
 
     const { clock, config, events } = this.context;
     const timeoutMs = config.agent.approval_timeout_ms;
     const approval = {
       id: randomUUID().slice(0, 8),
+      conversation_id: root.conversationId,
+      turn_id: root.turnId,
+      owner: root.request.conversation.owner,
       ...details,
       expires_at: isoTime(clock.now() + timeoutMs),
     };

@@ -4,7 +4,7 @@ import type { RouteParts } from './access.ts';
 const part = z.object({ type: z.string(), text: z.optional(z.string()) });
 
 /** Other fields, such as `temperature`, are accepted and have no effect. */
-export const chatRequest = z.object({
+const chatRequest = z.object({
   model: z._default(z.string().check(z.maxLength(200)), 'pulse'),
   messages: z
     .array(z.object({ role: z.string(), content: z.nullish(z.union([z.string(), z.array(part)])) }))

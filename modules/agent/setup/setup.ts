@@ -99,21 +99,17 @@ export class SetupLoader {
         }
       });
 
-    const [skillDirs, commandDirs, agentDirs, settingsPaths] = [
-      settings.skill_dirs,
-      settings.command_dirs,
-      settings.agent_dirs,
-      settings.settings_files,
-    ].map((paths) => paths.map((path) => places.fromConfig(path)));
+    const resolve = (paths: string[]): string[] => paths.map((path) => places.fromConfig(path));
+    const skillDirs = resolve(settings.skill_dirs);
+    const commandDirs = resolve(settings.command_dirs);
+    const agentDirs = resolve(settings.agent_dirs);
+    const settingsPaths = resolve(settings.settings_files);
     const definitionPaths = {
-      skills: [
-        ...(skillDirs ?? []).flatMap(skillFiles),
-        ...(commandDirs ?? []).flatMap((folder) => markdownFiles(folder)),
-      ],
-      agents: (agentDirs ?? []).flatMap((folder) => markdownFiles(folder)),
+      skills: [...skillDirs.flatMap(skillFiles), ...commandDirs.flatMap((folder) => markdownFiles(folder))],
+      agents: agentDirs.flatMap((folder) => markdownFiles(folder)),
     };
     const skills = firstOfEachName(readAll(definitionPaths.skills, parseSkill));
-    const files = (settingsPaths ?? []).flatMap((path) => read(path, this.parseSettingsFile));
+    const files = settingsPaths.flatMap((path) => read(path, this.parseSettingsFile));
     const rules = (kind: 'allow' | 'ask' | 'deny'): Rule[] =>
       [...settings[kind], ...files.flatMap(({ permissions }) => permissions[kind])].map(parseRule);
     const hooks = [settings.hooks, ...files.map((file) => file.hooks)];
@@ -136,7 +132,7 @@ export class SetupLoader {
       skills,
       agents: firstOfEachName([...readAll(definitionPaths.agents, parseAgent), ...BUILT_IN_AGENTS]),
       trustedPaths: [
-        ...[skillDirs, commandDirs, agentDirs, settingsPaths].flatMap((paths) => paths ?? []),
+        ...[skillDirs, commandDirs, agentDirs, settingsPaths].flat(),
         // Any of these may be a link to somewhere else.
         ...[...definitionPaths.skills, ...definitionPaths.agents].map((path) => realPath(path)),
         ...instructionPaths,

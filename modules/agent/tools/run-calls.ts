@@ -159,7 +159,7 @@ async function authorise(
   }: { tool: Tool; input: unknown; actions: Action[]; hook: HookVerdict['permission'] },
   session: Session,
 ): Promise<string | undefined> {
-  const { permissions, parts, root, signal } = session;
+  const { permissions, parts } = session;
   const said = await Promise.all(
     [...parts.guards].map((guard) => guard({ tool: tool.name, input, actions }, session)),
   );
@@ -174,15 +174,12 @@ async function authorise(
   if (decision.verdict !== 'ask') return decision.verdict === 'deny' ? decision.reason : undefined;
 
   const { reason, rules } = decision;
-  const where = {
-    conversation_id: root.conversationId,
-    turn_id: root.turnId,
-    owner: root.request.conversation.owner,
-  };
-  const { decision: answer, answer: comment = '' } = await parts.approvals.request(
-    { ...where, tool: tool.name, input, reason, rules },
-    signal,
-  );
+  const { decision: answer, answer: comment = '' } = await parts.approvals.request(session, {
+    tool: tool.name,
+    input,
+    reason,
+    rules,
+  });
   if (answer === 'allow' || answer === 'always') return undefined;
   return answer === 'deny' ? `The user said no. ${comment}`.trim() : `${reason} Nobody approved it in time.`;
 }

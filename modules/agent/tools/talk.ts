@@ -53,23 +53,20 @@ export const askUserTool = defineTool({
   isDeferred: true,
   isAvailable: ({ permissions: { policy } }) => !policy.isUnattended && policy.mode !== 'dontAsk',
 
-  async run(input, { session: { root, parts }, signal }) {
+  async run(input, { session }) {
     const reason = input.questions.map(({ question }) => question).join('\n');
-    const where = {
-      conversation_id: root.conversationId,
-      turn_id: root.turnId,
-      owner: root.request.conversation.owner,
-    };
-    const { decision, answer } = await parts.approvals.request(
-      { ...where, tool: QUESTION_TOOL, input, reason, rules: [] },
-      signal,
-    );
+    const { decision, answer } = await session.parts.approvals.request(session, {
+      tool: QUESTION_TOOL,
+      input,
+      reason,
+      rules: [],
+    });
 
     if (!answer)
       throw new Error(
         decision === 'expired' ? 'The user did not answer in time.' : 'The user gave no answer.',
       );
-    root.outside.noteUrls(answer);
+    session.outside.noteUrls(answer);
     return `The user answered: ${answer}`;
   },
 });
