@@ -1,4 +1,4 @@
-import { type Clock, DAY_MS } from '../daemon/clock.ts';
+import { type Clock, DAY_MS, isRecent } from '../daemon/clock.ts';
 import type { Config } from '../daemon/config/load.ts';
 import { PulseError } from '../daemon/errors.ts';
 import { didYouMean, truncate } from '../daemon/text.ts';
@@ -95,7 +95,7 @@ async function perform<Settings, State>(
 
   // Failed runs trip the job, and one broken source must not silence the others.
   const nowMs = clock.now();
-  const isDue = (problem: string): boolean => Math.abs(nowMs - (reported[problem] ?? -Infinity)) >= DAY_MS;
+  const isDue = (problem: string): boolean => !isRecent(reported[problem] ?? -Infinity, nowMs, DAY_MS);
   const problemsToSend = isPartial || lines.length > 0 ? problems.filter(isDue) : undefined;
   const reported_problems = Object.fromEntries(
     problems.map((problem) => [problem, problemsToSend?.includes(problem) ? nowMs : reported[problem]]),

@@ -1,4 +1,4 @@
-import { DAY_MS, isoTime } from '../../daemon/clock.ts';
+import { DAY_MS, isoTime, isRecent } from '../../daemon/clock.ts';
 import type { Table } from '../../daemon/config/conform.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { localDate } from '../../daemon/time-zone.ts';
@@ -81,8 +81,8 @@ export async function failures(
     ...(await toolActivity(context, EVERY)).map((record) => ({ record, hasFailed: false })),
   ];
   const failed = (group: typeof calls): number => sumOf(group, ({ hasFailed }) => hasFailed);
-  const lastWeek = calls.filter(
-    ({ record }) => Math.abs(context.clock.now() - timeOf(record.timestamp)) < 7 * DAY_MS,
+  const lastWeek = calls.filter(({ record }) =>
+    isRecent(timeOf(record.timestamp), context.clock.now(), 7 * DAY_MS),
   );
 
   return {

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
+import { isRecent, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { type Caller, Reply, type Route } from '../../daemon/http/api.ts';
 import { truncate } from '../../daemon/text.ts';
@@ -42,7 +42,7 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
   let window = { startMs: -Infinity, calls: 0 };
 
   const countCall = (): void => {
-    if (Math.abs(clock.now() - window.startMs) >= MINUTE_MS) window = { startMs: clock.now(), calls: 0 };
+    if (!isRecent(window.startMs, clock.now(), MINUTE_MS)) window = { startMs: clock.now(), calls: 0 };
     if (++window.calls > CALLS_PER_MINUTE)
       throw new PulseError(
         'too_many_requests',
