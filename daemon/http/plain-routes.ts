@@ -40,10 +40,13 @@ export function servePlainRoutes(
   });
 
   // Decided out here, since middleware may change or replace any response on its way out.
-  const listener = getRequestListener(async (request, env) => {
-    const response = await app.fetch(request, env);
-    return passedOver.has(env.incoming) || env.outgoing.headersSent ? RESPONSE_ALREADY_SENT : response;
-  });
+  const listener = getRequestListener(
+    async (request, env) => {
+      const response = await app.fetch(request, env);
+      return passedOver.has(env.incoming) || env.outgoing.headersSent ? RESPONSE_ALREADY_SENT : response;
+    },
+    { overrideGlobalObjects: false },
+  );
   return async (request, response) => {
     if (passedOver.has(request)) return false;
 
