@@ -65,11 +65,8 @@ export class Reply {
 
   static json(status: number, body: unknown, headers: Record<string, string> = {}): Reply {
     const json = JSON.stringify(body);
-    return new Reply((response) =>
-      response
-        .writeHead(status, { ...JSON_HEADERS, 'content-length': Buffer.byteLength(json), ...headers })
-        .end(json),
-    );
+    const allHeaders = { ...JSON_HEADERS, 'content-length': Buffer.byteLength(json), ...headers };
+    return new Reply((response) => response.writeHead(status, allHeaders).end(json));
   }
 
   static text(contentType: string, text: string): Reply {

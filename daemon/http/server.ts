@@ -1,5 +1,6 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { EventBus } from '../events.ts';
 import { HEALTH_PATHS, type Health } from '../health.ts';
 import type { Logger } from '../log.ts';
@@ -27,7 +28,7 @@ export class HttpServer implements PortHandler {
   private readonly parts: ServerParts;
   private router: Promise<Router> | undefined;
   private hub: Promise<WebSocketHub> | undefined;
-  private sharedHealth: Reply | undefined;
+  private sharedHealth: Promise<Reply> | undefined;
 
   constructor(port: Port, parts: ServerParts) {
     this.port = port;
@@ -60,7 +61,8 @@ export class HttpServer implements PortHandler {
 
       // Monitors ask all day. Answering here keeps the router out of an idle daemon's memory.
       if (isHealth) {
-        this.healthReply().write(response);
+        const reply = isEarly ? Reply.json(200, this.parts.health()) : await this.nextHealth();
+        reply.write(response);
         return;
       }
 
@@ -91,14 +93,12 @@ export class HttpServer implements PortHandler {
     }
   }
 
-  /** Asking every module is most of the cost, so requests that arrive together share one answer. */
-  private healthReply(): Reply {
-    if (!this.sharedHealth) {
-      this.sharedHealth = Reply.json(200, this.parts.health());
-      setImmediate(() => {
-        this.sharedHealth = undefined;
-      });
-    }
+  /** Requests that arrive together share one answer: asking every module, and waking the client, is most of the cost. */
+  private nextHealth(): Promise<Reply> {
+    this.sharedHealth ??= nextTurn().then(() => {
+      this.sharedHealth = undefined;
+      return Reply.json(200, this.parts.health());
+    });
     return this.sharedHealth;
   }
 }
