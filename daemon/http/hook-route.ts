@@ -1,8 +1,10 @@
+import { setImmediate as endOfTurn } from 'node:timers/promises';
 import { messageOf, PulseError } from '../errors.ts';
 import { requireShallowJson } from '../json.ts';
 import { Reply, type Route, SCOPES } from './api.ts';
 
 const MAX_BODY_BYTES = 20 * 1024 * 1024;
+const NO_OPINION = Reply.text('text/plain', '');
 
 /**
  * A route for one of Claude Code's PreToolUse HTTP hooks. To it, an empty 200 means "no opinion", which is also
@@ -20,7 +22,12 @@ export function hookRoute(
     open: 'loopback',
     scopes: SCOPES,
     maxBodyBytes: MAX_BODY_BYTES,
-    handle: async ({ bytes }) => (await decide(parse(bytes))) ?? Reply.text('text/plain', ''),
+    async handle({ bytes }) {
+      const decision = await decide(parse(bytes));
+      // Answers that go out together wake a busy client once, and not once each.
+      await endOfTurn();
+      return decision ?? NO_OPINION;
+    },
   };
 }
 
