@@ -166,7 +166,11 @@ export class Indexer {
       }
       return false;
     };
-    while (!this.context.signal.aborted && !this.cache.transaction(runSlice)) await nextTurn();
+    while (!this.context.signal.aborted && !this.cache.transaction(runSlice)) {
+      // Twice, so that an answer which waits for the end of a turn goes out before the next slice.
+      await nextTurn();
+      await nextTurn();
+    }
   }
 
   private *scanSteps(top: string): Generator<void> {
