@@ -21,23 +21,23 @@ CREATE TABLE events (
      audience TEXT,
      json TEXT NOT NULL
    );
-INSERT INTO events VALUES (1, 1780300830000, 'module.status', NULL, '{"seq":1,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"publish","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (2, 1780300830000, 'module.status', NULL, '{"seq":2,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"mcp-server","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (1, 1780300830000, 'module.status', NULL, '{"seq":1,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"mcp-server","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (2, 1780300830000, 'module.status', NULL, '{"seq":2,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"dashboard","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (3, 1780300830000, 'module.status', NULL, '{"seq":3,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"wiki","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (4, 1780300830000, 'module.status', NULL, '{"seq":4,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"dashboard","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (4, 1780300830000, 'module.status', NULL, '{"seq":4,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"publish","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (5, 1780300830000, 'module.status', NULL, '{"seq":5,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"observability","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (6, 1780300830000, 'module.status', NULL, '{"seq":6,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"tier","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (7, 1780300830000, 'module.status', NULL, '{"seq":7,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"containment","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (8, 1780300830000, 'module.status', NULL, '{"seq":8,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"upkeep","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (9, 1780300830000, 'module.status', NULL, '{"seq":9,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"webhooks","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (8, 1780300830000, 'module.status', NULL, '{"seq":8,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"webhooks","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (9, 1780300830000, 'module.status', NULL, '{"seq":9,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"upkeep","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (10, 1780300830000, 'module.status', NULL, '{"seq":10,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"checks","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (11, 1780300830000, 'module.status', NULL, '{"seq":11,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"hooks","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (12, 1780300830000, 'module.status', NULL, '{"seq":12,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"imessage","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (13, 1780300830000, 'module.status', NULL, '{"seq":13,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"voice","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (11, 1780300830000, 'module.status', NULL, '{"seq":11,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"voice","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (12, 1780300830000, 'module.status', NULL, '{"seq":12,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"hooks","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (13, 1780300830000, 'module.status', NULL, '{"seq":13,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"imessage","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (14, 1780300830000, 'module.status', NULL, '{"seq":14,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"chat","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (15, 1780300830000, 'module.status', NULL, '{"seq":15,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"telegram","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (16, 1780300830000, 'module.status', NULL, '{"seq":16,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"worker","status":"ok","restarts":0,"problem":null}}');
-INSERT INTO events VALUES (17, 1780300830000, 'module.status', NULL, '{"seq":17,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"assistant","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (15, 1780300830000, 'module.status', NULL, '{"seq":15,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"assistant","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (16, 1780300830000, 'module.status', NULL, '{"seq":16,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"telegram","status":"ok","restarts":0,"problem":null}}');
+INSERT INTO events VALUES (17, 1780300830000, 'module.status', NULL, '{"seq":17,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"worker","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (18, 1780300830000, 'module.status', NULL, '{"seq":18,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"cron","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (19, 1780300830000, 'module.status', NULL, '{"seq":19,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"notify","status":"ok","restarts":0,"problem":null}}');
 INSERT INTO events VALUES (20, 1780300830000, 'module.status', NULL, '{"seq":20,"at":"2026-06-01T08:00:30.000Z","type":"module.status","data":{"name":"user-index","status":"ok","restarts":0,"problem":null}}');
@@ -96,11 +96,11 @@ INSERT INTO jobs VALUES ('broken', '5a6e8b12', '["0 0 1 1 *","Europe/Berlin",nul
 INSERT INTO jobs VALUES ('resting', 'd85462df', '["0 0 1 1 *","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
 INSERT INTO jobs VALUES ('late', 'b31482b2', '["0 0 1 1 *","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
 INSERT INTO jobs VALUES ('slow', '2491e055', '["0 0 1 1 *","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
-INSERT INTO jobs VALUES ('github-work', 'f0c0f174', '["@yearly","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
 INSERT INTO jobs VALUES ('da-heartbeat', 'e819cd56', '["*/30 * * * *","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
 INSERT INTO jobs VALUES ('da-diary', '41362690', '["0 23 * * *","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
 INSERT INTO jobs VALUES ('da-growth', 'dc45ad71', '["0 4 * * 0","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
 INSERT INTO jobs VALUES ('da-brief', 'be11fee9', '["0 7 * * *","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
+INSERT INTO jobs VALUES ('github-work', 'f0c0f174', '["@yearly","Europe/Berlin",null]', 1780300830000, 0, 0, NULL, NULL, NULL);
 INSERT INTO jobs VALUES ('flow-news', '12970fa6', '', 1780300830000, 0, 0, NULL, NULL, NULL);
 CREATE TABLE runs (
      id INTEGER PRIMARY KEY AUTOINCREMENT,
