@@ -7,7 +7,7 @@ const MAX_HEADER_LENGTH = 64 * 1024;
 
 const OPENING = /^\s*-{3,}[ \t\u00a0]*\n/;
 const CLOSING = /^[ \t\u00a0]*(?:-{3,}|\.{3})[ \t\u00a0]*$/m;
-const KEY = /^[ \t\u00a0]*(\w[\w \u00a0.-]{0,99}):/;
+const FIELD = /^([ \t\u00a0]*)(\w[\w \u00a0.-]{0,99}):(.*)/s;
 const BLANK_OR_COMMENT = /^\s*(#|$)/;
 const QUOTED = /^(?:"([^"\\]*)"|'([^']*)'|“([^”]*)”|‘([^’]*)’)\s*(?:#.*)?$/;
 
@@ -30,8 +30,8 @@ export function splitFrontmatter(text: string): Frontmatter {
 
   // A file may also open with a horizontal rule.
   const isHeader = closing
-    ? header.trim() === '' || lines.some((line) => line.includes(':'))
-    : KEY.test(lines[0] ?? '');
+    ? lines.some((line) => line.includes(':')) || header.trim() === ''
+    : FIELD.test(lines[0] ?? '');
   if (!isHeader) return { fields: undefined, body: text };
   if (!closing)
     return { fields: {}, body: rest, problem: 'The frontmatter is never closed. End it with a line of ---.' };
@@ -39,7 +39,7 @@ export function splitFrontmatter(text: string): Frontmatter {
   const body = rest.slice(closing.index + closing[0].length + 1);
   try {
     if (header.length > MAX_HEADER_LENGTH) throw new Error(`it is over ${formatBytes(MAX_HEADER_LENGTH)}`);
-    return { fields: toFields(readPlainLines(lines) ?? readYaml(header, opening.split('\n').length)), body };
+    return { fields: readPlainLines(lines) ?? readYaml(header, opening.split('\n').length), body };
   } catch (error) {
     return {
       fields: {},
@@ -53,45 +53,39 @@ export function splitFrontmatter(text: string): Frontmatter {
  * Reads frontmatter that is only `key: value` lines, as nearly all is. This is faster than YAML, and
  * takes what people write but YAML refuses: a colon in a title, no space after the key, curly quotes.
  */
-function readPlainLines(lines: string[]): [string, string][] | undefined {
-  const entries: [string, string][] = [];
+function readPlainLines(lines: string[]): Record<string, string> | undefined {
+  const fields: Record<string, string> = {};
   const margin = lines[0]?.search(/\S/);
 
   for (const line of lines) {
-    const [matched, key] = KEY.exec(line) ?? [];
-    if (matched === undefined || key === undefined || line.search(/\S/) !== margin) return undefined;
-
-    const value = line.slice(matched.length).trim();
-    if (/^["'“‘[{|>&*!]/.test(value)) {
-      const quoted = QUOTED.exec(value);
-      if (!quoted) return undefined;
-      entries.push([key, quoted.slice(1).join('')]);
-    } else {
-      entries.push([key, value.includes('#') ? (value.split(/(?:^|\s)#/, 1)[0] ?? '') : value]);
-    }
+    const field = FIELD.exec(line);
+    const value = field && field[1]?.length === margin ? readPlainValue(field[3]?.trim() ?? '') : undefined;
+    if (value === undefined) return undefined;
+    setField(fields, field?.[2] ?? '', value);
   }
-  return entries;
+  return fields;
 }
 
-function readYaml(header: string, firstLine: number): [string, string][] {
+function readPlainValue(written: string): string | undefined {
+  if (/^["'“‘[{|>&*!]/.test(written)) return QUOTED.exec(written)?.slice(1).join('');
+  return written.includes('#') ? written.split(/(?:^|\s)#/, 1)[0] : written;
+}
+
+function readYaml(header: string, firstLine: number): Record<string, string> {
   const document = parseYaml(header, { isAllText: true, maxAliases: 0, firstLine });
   if (!isTable(document)) throw new Error('it is not a set of keys');
 
-  return Object.entries(document).map(([key, value]) => [
-    key,
-    typeof value === 'string' || value === null ? (value ?? '') : JSON.stringify(value),
-  ]);
+  const fields: Record<string, string> = {};
+  for (const [key, value] of Object.entries(document))
+    setField(fields, key, typeof value === 'string' || value === null ? (value ?? '') : JSON.stringify(value));
+  return fields;
 }
 
-function toFields(entries: [string, string][]): Record<string, string> {
-  const fields: Record<string, string> = {};
-  for (const [written, text] of entries) {
-    const key = /^[a-z_]+$/.test(written) ? written : snakeCase(written);
-    const value = text.trim();
-    if (Object.hasOwn(fields, key) && fields[key] !== value) throw new Error(`"${key}" is set twice`);
-    fields[key] = value;
-  }
-  return fields;
+function setField(fields: Record<string, string>, written: string, text: string): void {
+  const key = /^[a-z_]+$/.test(written) ? written : snakeCase(written);
+  const value = text.trim();
+  if (Object.hasOwn(fields, key) && fields[key] !== value) throw new Error(`"${key}" is set twice`);
+  fields[key] = value;
 }
 
 function snakeCase(key: string): string {

@@ -53,7 +53,7 @@ export function readFileBytes(path: string, { followLink = true } = {}): FileByt
     for (let count = -1; count !== 0 && length < stats.size; length += count) {
       count = readSync(descriptor, buffer, length, stats.size - length, length);
     }
-    return { bytes: buffer.subarray(0, length), stats };
+    return { bytes: length === stats.size ? buffer : buffer.subarray(0, length), stats };
   } finally {
     closeSync(descriptor);
   }
@@ -61,10 +61,14 @@ export function readFileBytes(path: string, { followLink = true } = {}): FileByt
 
 /** Decodes UTF-8, UTF-16 or Windows-1252 into text with LF line ends and no byte-order mark. */
 export function decodeText(bytes: Buffer): string {
-  const text = decodeBytes(bytes).replace(/^\uFEFF+/, '');
-  if (text.includes('\0')) {
-    throw new PulseError('file_unreadable', 'The file holds binary data, not text. Save it as UTF-8.');
+  let text = bytes.toString();
+  // Clean UTF-8, as nearly all files are, has neither.
+  if (text.includes('\uFFFD') || text.includes('\0')) {
+    text = decodeOther(bytes, text);
+    if (text.includes('\0'))
+      throw new PulseError('file_unreadable', 'The file holds binary data, not text. Save it as UTF-8.');
   }
+  if (text.startsWith('\uFEFF')) text = text.replace(/^\uFEFF+/, '');
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }
 
@@ -79,16 +83,16 @@ export function encodingWarning(bytes: Buffer, text: string): string | undefined
   return `Line ${line} is in an encoding that Pulse does not know, and may read wrongly. Save the file as UTF-8.`;
 }
 
-function decodeBytes(bytes: Buffer): string {
+/** `lenient` is the bytes read as UTF-8. */
+function decodeOther(bytes: Buffer, lenient: string): string {
   const byteOrder = utf16ByteOrder(bytes);
   if (byteOrder) {
     const units = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
     return (byteOrder === 'big' ? units.swap16() : units).toString('utf16le');
   }
-  if (isUtf8(bytes)) return bytes.toString('utf8');
+  if (isUtf8(bytes)) return lenient;
 
   // UTF-8 with a stray byte stays UTF-8: Windows-1252 would garble every other character in it.
-  const lenient = bytes.toString('utf8');
   const strays = lenient.split('\uFFFD').length - 1;
   const wellFormed = (lenient.match(/[\u0080-\uFFFC]/g) ?? []).length;
   if (lenient.startsWith('\uFEFF') || wellFormed > strays) return lenient;

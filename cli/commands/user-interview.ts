@@ -7,7 +7,7 @@ import { readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import { type Blank, fillBlank, findBlanks, findGaps, type Gap } from '../../modules/user-index/gaps.ts';
-import { PLACEHOLDER } from '../../modules/user-index/parse/summary.ts';
+import { PLACEHOLDER } from '../../modules/user-index/parse/words.ts';
 import { rootIdentity } from '../../modules/user-index/tree.ts';
 import { CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';

@@ -2,19 +2,16 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { PACKAGE_ROOT } from '../../daemon/home.ts';
-import { type FileSummary, readFileSummary } from './read-file.ts';
+import { type Batch, readBatch } from './read-file.ts';
 
 const THREAD_SCRIPT = join(PACKAGE_ROOT, 'dist/summary-thread.cjs');
 
 /** Fewer files are read before a thread has started. */
-const THREAD_FROM_FILES = 1500;
-
-/** A file that has gone has no summary. */
-export type Summarised = [path: string, file: FileSummary | null];
+const THREAD_FROM_FILES = 1000;
 
 export interface ThreadInput {
   root: string;
-  paths: string[];
+  /** Takes the paths, and gives back batches. */
   port: MessagePort;
 }
 
@@ -24,20 +21,21 @@ export interface ThreadInput {
  */
 export class Backlog {
   private readonly root: string;
-  private readonly paths: Set<string>;
-  private readonly unread: Iterator<string>;
+  private readonly paths = new Set<string>();
+  private readonly onThreadError: (error: Error) => void;
+  private unread: Iterator<string> | undefined;
   private thread: { worker: Worker; port: MessagePort } | undefined;
 
-  constructor(root: string, paths: string[], onThreadError: (error: Error) => void) {
+  constructor(root: string, onThreadError: (error: Error) => void) {
     this.root = root;
-    this.paths = new Set(paths);
-    this.unread = this.paths.values();
-    if (paths.length < THREAD_FROM_FILES || availableParallelism() < 2) return;
+    this.onThreadError = onThreadError;
+  }
 
-    const { port1, port2 } = new MessageChannel();
-    const workerData: ThreadInput = { root, paths: paths.toReversed(), port: port2 };
-    const worker = new Worker(THREAD_SCRIPT, { workerData, transferList: [port2], env: {}, execArgv: [] });
-    this.thread = { worker: worker.on('error', onThreadError), port: port1 };
+  /** Before the first `take`. The thread starts as soon as it is needed, while the scan goes on. */
+  add(paths: string[]): void {
+    for (const path of paths) this.paths.add(path);
+    if (this.thread) this.thread.port.postMessage(paths);
+    else if (this.paths.size >= THREAD_FROM_FILES && availableParallelism() > 1) this.startThread();
   }
 
   get isEmpty(): boolean {
@@ -49,21 +47,27 @@ export class Backlog {
     this.paths.delete(path);
   }
 
-  /** What the thread has delivered, or else the next file. */
-  take(): Summarised[] {
+  /** What the thread has delivered, or else the next few files. */
+  take(): Batch {
+    this.unread ??= [...this.paths].reverse().values();
     const delivered: string | undefined = this.thread && receiveMessageOnPort(this.thread.port)?.message;
-    const files: Summarised[] = delivered
-      ? JSON.parse(delivered)
-      : [summarised(this.root, this.unread.next().value)];
-    return files.filter(([path]) => this.paths.delete(path));
+    const { listings, gone }: Batch = delivered ? JSON.parse(delivered) : readBatch(this.root, this.unread);
+    return {
+      listings: listings.filter(([path]) => this.paths.delete(path)),
+      gone: gone.filter((path) => this.paths.delete(path)),
+    };
   }
 
   close(): void {
     this.thread?.port.close();
     void this.thread?.worker.terminate();
   }
-}
 
-export function summarised(root: string, path: string): Summarised {
-  return [path, readFileSummary(root, path) ?? null];
+  private startThread(): void {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: ThreadInput = { root: this.root, port: port2 };
+    const worker = new Worker(THREAD_SCRIPT, { workerData, transferList: [port2], env: {}, execArgv: [] });
+    this.thread = { worker: worker.on('error', this.onThreadError), port: port1 };
+    port1.postMessage([...this.paths]);
+  }
 }

@@ -1,15 +1,17 @@
 import { searchableText } from '../../daemon/search-text.ts';
 import { isCorruption } from '../../daemon/storage/faults.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { SqlValue, Store } from '../../daemon/store.ts';
 import { openCacheFile, removeCacheFile } from './cache-file.ts';
 import { type Document, parseDocument } from './parse/document.ts';
 import type { Publish } from './parse/fields.ts';
-import { isGap } from './parse/summary.ts';
-import type { FileSummary, Signature, UserFile } from './read-file.ts';
-import { baseName, folderOf, isReadme } from './tree.ts';
+import { type Listing, type Signature, toListing } from './listing.ts';
+import type { UserFile } from './read-file.ts';
+import { baseName, folderOf } from './tree.ts';
 
 const SELECT_FILES =
   'SELECT path, size, modified_at AS modifiedAtMs, json FROM files LEFT JOIN documents USING (id)';
+
+const LISTING_VALUES = '(NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)';
 
 export interface CachedFile {
   path: string;
@@ -103,27 +105,24 @@ export class IndexCache {
     return this.db.get(sql, path, signature, etag) !== undefined;
   }
 
-  /** Lists a file, in place of any earlier version, and returns its id. It is not yet complete. */
-  put(file: FileSummary): number {
-    const { path, signature, size, summary } = file;
-    const { id, changes } = this.db.run(
-      'INSERT OR IGNORE INTO files VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
-      path,
-      folderOf(path),
-      signature,
-      size,
-      summary.category,
-      summary.kind,
-      summary.own_publish,
-      summary.completeness,
-      Number(summary.inferred),
-      Number(isReadme(path)),
-      Number(isGap(summary)),
-      Number(summary.review_cadence_days > 0),
-    );
+  /** Stores a file whole, in place of any earlier version. */
+  put(file: UserFile): void {
+    this.list([toListing(file.path, file.signature, file.size, file.document)]);
+    this.complete(this.lastId(), file);
+  }
+
+  /** Lists files, in place of any earlier versions. They are not yet complete. */
+  list(listings: Listing[]): void {
+    if (listings.length === 0) return;
+
+    const sql = `INSERT OR IGNORE INTO files VALUES ${Array(listings.length).fill(LISTING_VALUES)}`;
+    const insert = (): number => this.db.run(sql, ...([] as SqlValue[]).concat(...listings)).changes;
+    if (insert() < listings.length) {
+      for (const [path] of listings) this.remove(path);
+      insert();
+    }
     this.revision++;
-    this.groupsByFolder.set(folderOf(path), undefined);
-    return changes === 0 && this.remove(path) ? this.put(file) : id;
+    for (const [path] of listings) this.groupsByFolder.set(folderOf(path), undefined);
   }
 
   complete(id: number, { path, body, document, etag, modifiedAtMs }: UserFile): void {

@@ -1,6 +1,7 @@
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import type { Document } from './parse/document.ts';
-import { isGap, PLACEHOLDER } from './parse/summary.ts';
+import { isGap } from './parse/summary.ts';
+import { PLACEHOLDER } from './parse/words.ts';
 import { readUserFile } from './read-file.ts';
 import { foldName, listFolder } from './tree.ts';
 

@@ -6,7 +6,7 @@ import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { removeAbandonedWrites } from '../../daemon/write-file.ts';
 import { Backlog } from './backlog.ts';
 import type { IndexCache } from './cache.ts';
-import { currentSignature, type FileSummary, readUnlinked, readUserFile } from './read-file.ts';
+import { type Batch, currentSignature, readBatch, readUnlinked, readUserFile } from './read-file.ts';
 import {
   folderOf,
   isContentFileName,
@@ -121,7 +121,7 @@ export class Indexer {
       if (!file) return this.remove(path);
       if (this.cache.isCurrent(file)) return;
 
-      this.cache.complete(this.cache.put(file), file);
+      this.cache.put(file);
       this.onChange({ path, isRemoved: false });
     });
   }
@@ -182,29 +182,31 @@ export class Indexer {
 
     // Taken first: a folder that `refresh` adds meanwhile may be one that this scan does not find.
     const knownFolders = this.cache.folders();
-    const changed: string[] = [];
     const found = new Set(top === '' || this.isRealFolder(top) ? [top] : []);
-    for (const folder of found) {
-      // Watched before it is read, so that no change falls between the two.
-      this.watcher.add(folder);
-      const { files, folders, temporaries } = this.list(folder);
-      removeAbandonedWrites(join(this.root, folder), temporaries);
-      for (const child of folders) found.add(child);
+    const readmes: string[] = [];
+    const backlog = new Backlog(this.root, (err) =>
+      this.context.log.warn({ err }, 'The second thread of the index failed, so indexing is slower'),
+    );
+    this.backlog = backlog;
+    try {
+      for (const folder of found) {
+        // Watched before it is read, so that no change falls between the two.
+        this.watcher.add(folder);
+        const { files, folders, temporaries } = this.list(folder);
+        removeAbandonedWrites(join(this.root, folder), temporaries);
+        for (const child of folders) found.add(child);
 
-      const known = this.cache.signaturesIn(folder);
-      const present = new Set(files);
-      for (const path of known.keys()) {
-        if (!present.has(path)) yield this.removeIfGone(path);
+        const changed = yield* this.comparingSteps(folder, files);
+        readmes.push(...changed.filter(isReadme));
+        yield backlog.add(changed.filter((path) => !isReadme(path)));
       }
-      for (const path of files) {
-        const signature = known.get(path);
-        if (signature === undefined || signature !== currentSignature(this.root, path)) changed.push(path);
-        yield;
-      }
+      // Until its README is in, a file would be published by the flag of the folder above.
+      for (const path of readmes) yield this.store(readBatch(this.root, [path].values()));
+      while (!backlog.isEmpty) yield this.store(backlog.take());
+    } finally {
+      backlog.close();
+      this.backlog = undefined;
     }
-    // Until its README is in, a file would be published by the flag of the folder above.
-    yield* this.readingSteps(changed.filter(isReadme));
-    yield* this.readingSteps(changed.filter((path) => !isReadme(path)));
 
     const isGone = (folder: string): boolean =>
       !found.has(folder) && (top === '' || `${folder}/`.startsWith(`${top}/`));
@@ -216,20 +218,22 @@ export class Indexer {
     for (const folder of found) yield void this.cache.groupsIn(folder);
   }
 
-  private *readingSteps(paths: string[]): Generator<void> {
-    const backlog = new Backlog(this.root, paths, (err) =>
-      this.context.log.warn({ err }, 'The second thread of the index failed, so indexing is slower'),
-    );
-    this.backlog = backlog;
-    try {
-      while (!backlog.isEmpty) {
-        for (const [path, file] of backlog.take()) this.update(path, file);
-        yield;
-      }
-    } finally {
-      backlog.close();
-      this.backlog = undefined;
+  /** Removes what is no longer among a folder's files, and returns those that are new or changed. */
+  private *comparingSteps(folder: string, files: string[]): Generator<void, string[]> {
+    const known = this.cache.signaturesIn(folder);
+    if (known.size === 0) return files;
+
+    const present = new Set(files);
+    for (const path of known.keys()) {
+      if (!present.has(path)) yield this.removeIfGone(path);
     }
+    const changed: string[] = [];
+    for (const path of files) {
+      const signature = known.get(path);
+      if (signature === undefined || signature !== currentSignature(this.root, path)) changed.push(path);
+      yield;
+    }
+    return changed;
   }
 
   /** Gives way to a scan that is waiting, so that a new folder need not wait for all of search. */
@@ -245,13 +249,10 @@ export class Indexer {
     }
   }
 
-  private update(path: string, file: FileSummary | null): void {
-    if (!file) {
-      this.remove(path);
-      return;
-    }
-    this.cache.put(file);
-    this.onChange({ path, isRemoved: false });
+  private store({ listings, gone }: Batch): void {
+    this.cache.list(listings);
+    for (const [path] of listings) this.onChange({ path, isRemoved: false });
+    for (const path of gone) this.remove(path);
   }
 
   /** The folder was listed a moment ago, and the file may have come back since. */

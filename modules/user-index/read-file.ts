@@ -3,21 +3,33 @@ import { lstatSync, type Stats } from 'node:fs';
 import { codeOf, messageOf, PulseError } from '../../daemon/errors.ts';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { decodeText, encodingWarning, readFileBytes } from '../../daemon/text-file.ts';
+import { type Listing, type Signature, toListing } from './listing.ts';
 import { type Document, parseDocument } from './parse/document.ts';
-import { type Summary, summarise } from './parse/summary.ts';
+import { summarise } from './parse/summary.ts';
 import { passesThroughLink } from './tree.ts';
 
-/** Changes whenever the file does, and is had without reading it. */
-export type Signature = string;
+const BATCH_FILES = 50;
 
-export interface FileSummary {
+/** A batch of large files ends early, so that it holds up the daemon no longer than one of them would. */
+const BATCH_BYTES = 256 * 1024;
+
+export interface Batch {
+  listings: Listing[];
+  /** The paths that are no longer files. */
+  gone: string[];
+}
+
+interface Source {
+  stats: Stats;
+  bytes?: Buffer;
+  text?: string;
+  problem?: string;
+}
+
+export interface UserFile {
   path: string;
   signature: Signature;
   size: number;
-  summary: Summary;
-}
-
-export interface UserFile extends FileSummary {
   modifiedAtMs: number;
   /** Of the bytes on disk. Null when they could not be read. */
   etag: string | null;
@@ -48,7 +60,6 @@ export function readUserFile(root: string, path: string): UserFile | undefined {
     path,
     signature: signatureOf(stats),
     size: stats.size,
-    summary: document,
     modifiedAtMs: stats.mtimeMs,
     etag,
     text,
@@ -68,22 +79,27 @@ export function readBody(root: string, path: string): string | undefined {
   return source && splitFrontmatter(source.text ?? '').body;
 }
 
-export function readFileSummary(root: string, path: string): FileSummary | undefined {
-  const source = readSource(`${root}/${path}`);
-  if (!source) return undefined;
+/** Takes the next few paths. All are read before any is scored, which is quicker than doing each in turn. */
+export function readBatch(root: string, paths: Iterator<string>): Batch {
+  const sources: { path: string; source: Source }[] = [];
+  const gone: string[] = [];
+  for (let count = 0, size = 0; count < BATCH_FILES && size < BATCH_BYTES; count++) {
+    const { done, value: path } = paths.next();
+    if (done) break;
 
-  const { stats, text = '', problem } = source;
-  return {
-    path,
-    signature: signatureOf(stats),
-    size: stats.size,
-    summary: summarise(path, text, problem).summary,
-  };
+    const source = readSource(`${root}/${path}`);
+    if (source) sources.push({ path, source });
+    else gone.push(path);
+    size += source?.stats.size ?? 0;
+  }
+
+  const listings = sources.map(({ path, source: { stats, text = '', problem } }) =>
+    toListing(path, signatureOf(stats), stats.size, summarise(path, text, problem).summary),
+  );
+  return { listings, gone };
 }
 
-function readSource(
-  absolutePath: string,
-): { stats: Stats; bytes?: Buffer; text?: string; problem?: string } | undefined {
+function readSource(absolutePath: string): Source | undefined {
   let bytes: Buffer | undefined;
   try {
     const file = readFileBytes(absolutePath, { followLink: false });

@@ -1,9 +1,11 @@
 import { truncate } from '../../../daemon/text.ts';
 import { baseName } from '../tree.ts';
 import { type Block, PRIVATE_MARK, splitBlocks } from './blocks.ts';
+import { readDetails } from './details.ts';
 import { guessInterviewPhase } from './guesses.ts';
 import { type Item, MAX_ITEMS, readItems } from './items.ts';
-import { countWords, type Summary, summarise } from './summary.ts';
+import { type Summary, summarise } from './summary.ts';
+import { scanWords } from './words.ts';
 
 const PREVIEW_LENGTH = 240;
 const PREVIEW_LINES = 3;
@@ -32,23 +34,24 @@ export function parseDocument(
   text: string,
   readProblem?: string,
 ): { document: Document; body: string } {
-  const { summary, fields, body } = summarise(path, text, readProblem);
+  const { summary, written, fields, body } = summarise(path, text, readProblem);
+  const details = readDetails(written, fields);
   const isCollection = summary.kind === 'collection';
   const hidesSomething = PRIVATE_MARK.test(body) || body.includes('<!--');
   const blocks = isCollection || hidesSomething ? splitBlocks(body) : [];
   const items = isCollection ? readItems(blocks) : null;
   if (items?.length === MAX_ITEMS)
-    fields.warnings.push(`Only the first ${MAX_ITEMS} items are listed. Split the file up.`);
+    details.warnings.push(`Only the first ${MAX_ITEMS} items are listed. Split the file up.`);
 
   const document: Document = Object.assign(outlineOf(path, body, items), summary, {
-    interview_phase: fields.phase ?? guessInterviewPhase(path, summary.category),
-    updated: fields.updated ?? null,
+    interview_phase: details.phase ?? guessInterviewPhase(path, summary.category),
+    updated: details.updated ?? null,
     items,
     // Broken frontmatter must not lift the protection.
-    generated: fields.isGenerated || (summary.problem !== null && /^generated:\s*true\b/im.test(text)),
-    frontmatter_raw: fields.raw,
+    generated: details.isGenerated || (summary.problem !== null && /^generated:\s*true\b/im.test(text)),
+    frontmatter_raw: details.raw,
     public_outline: hidesSomething ? publicOutline(path, blocks, items) : undefined,
-    warnings: fields.warnings,
+    warnings: details.warnings,
   });
   return { document, body };
 }
@@ -57,7 +60,7 @@ function publicOutline(path: string, blocks: Block[], items: Item[] | null): Doc
   const text = blocks.flatMap((block) => (block.isPrivate ? [] : block.lines)).join('\n');
   return {
     ...outlineOf(path, text, items?.filter((item) => !item.private) ?? null),
-    word_count: countWords(text),
+    word_count: scanWords(text).words,
   };
 }
 

@@ -1,4 +1,4 @@
-import { type Block, itemText, PRIVATE_MARK } from './blocks.ts';
+import { type Block, itemText, PRIVATE_MARK, splitBlocks } from './blocks.ts';
 
 export interface Item {
   name: string;
@@ -18,6 +18,9 @@ const LEADING_DASH = /^(?:[—–―]|--?) ?/;
 const RATING =
   /(?:[★⭐]\uFE0F? ?(\d{1,3}(?:[.,]\d{1,2})?)(?:\/10)?|(?<![\d.,])(\d{1,3}(?:[.,]\d{1,2})?)★)(?!\d)/;
 
+/** Outside a comment or a fence, such a line is an item whatever stands around it. */
+const SURE_ITEM = /\n[-*+] [*_]{0,2}[\p{L}\d]/gu;
+
 interface WrittenItem {
   text: string;
   notes: string[];
@@ -33,8 +36,11 @@ export function readItems(blocks: Block[]): Item[] {
   });
 }
 
-export function countItems(blocks: Block[], atMost: number): number {
-  return findItems(blocks, atMost).length;
+/** A long list need not be parsed to know that it is long. */
+export function countItems(body: string, atMost: number): number {
+  const isPlain = !body.includes('<!--') && !body.includes('```') && !body.includes('~~~');
+  if (isPlain && (body.match(SURE_ITEM)?.length ?? 0) >= atMost) return atMost;
+  return findItems(splitBlocks(body), atMost).length;
 }
 
 /** A plain bullet or a paragraph under an item is a note on it. */
