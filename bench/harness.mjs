@@ -83,9 +83,10 @@ async function start(argumentsFor) {
   const startedAt = performance.now();
   const child = spawn(process.execPath, argumentsFor(String(port)), {
     env,
-    stdio: ['ignore', 'ignore', 'inherit'],
+    stdio: ['ignore', 'pipe', 'inherit'],
   });
   running.add(child);
+  const printedAt = once(child.stdout.resume(), 'data').then(() => performance.now());
   await until(async () => (await getJson(port, '/healthz').catch(() => ({}))).status === 'ok');
 
   const firstAnswerMs = performance.now() - startedAt;
@@ -98,6 +99,8 @@ async function start(argumentsFor) {
   return {
     port,
     firstAnswerMs,
+    /** When it first printed, which Pulse does once its modules are ready. */
+    printedAt,
     readyMs: performance.now() - startedAt,
     get: (path) => getJson(port, path),
     memoryMb: () => residentKb(child.pid, 'VmRSS') / 1024,

@@ -66,7 +66,7 @@ function timeReading({ home }) {
 /** Times run from the moment that the modules are ready, which is when the scan begins. */
 async function timeIndex({ home, paths, words }) {
   const pulse = await startPulse(home);
-  const startedAt = performance.now();
+  const startedAt = await pulse.printedAt;
   const times = { slowestHealthMs: 0 };
 
   const indexing = (async () => {

@@ -36,8 +36,14 @@ export function readTextStrictly(path: string): string | undefined {
   });
 }
 
+interface ReadOptions {
+  followLink?: boolean;
+  /** Takes the bytes if they fit. They then last only until it is used again. */
+  scratch?: Buffer;
+}
+
 /** Reads a regular file within the size limit. It never waits on a pipe or a device. */
-export function readFileBytes(path: string, { followLink = true } = {}): FileBytes {
+export function readFileBytes(path: string, { followLink = true, scratch }: ReadOptions = {}): FileBytes {
   const flags = constants.O_RDONLY | constants.O_NONBLOCK | (followLink ? 0 : constants.O_NOFOLLOW);
   const descriptor = openSync(path, flags);
   try {
@@ -48,12 +54,12 @@ export function readFileBytes(path: string, { followLink = true } = {}): FileByt
       throw new PulseError('too_large', `The file is larger than the ${limit} limit. Split it up.`);
     }
 
-    const buffer = Buffer.allocUnsafe(stats.size);
+    const buffer = scratch && stats.size <= scratch.length ? scratch : Buffer.allocUnsafe(stats.size);
     let length = 0;
     for (let count = -1; count !== 0 && length < stats.size; length += count) {
       count = readSync(descriptor, buffer, length, stats.size - length, length);
     }
-    return { bytes: length === stats.size ? buffer : buffer.subarray(0, length), stats };
+    return { bytes: buffer.subarray(0, length), stats };
   } finally {
     closeSync(descriptor);
   }

@@ -13,6 +13,8 @@ const BATCH_FILES = 50;
 /** A batch of large files ends early, so that it holds up the daemon no longer than one of them would. */
 const BATCH_BYTES = 256 * 1024;
 
+const scratch = Buffer.allocUnsafe(32 * 1024);
+
 export interface Batch {
   listings: Listing[];
   /** The paths that are no longer files. */
@@ -21,6 +23,7 @@ export interface Batch {
 
 interface Source {
   stats: Stats;
+  /** Good only until the next file is read. */
   bytes?: Buffer;
   text?: string;
   problem?: string;
@@ -102,7 +105,7 @@ export function readBatch(root: string, paths: Iterator<string>): Batch {
 function readSource(absolutePath: string): Source | undefined {
   let bytes: Buffer | undefined;
   try {
-    const file = readFileBytes(absolutePath, { followLink: false });
+    const file = readFileBytes(absolutePath, { followLink: false, scratch });
     bytes = file.bytes;
     return { stats: file.stats, bytes, text: decodeText(bytes) };
   } catch (error) {

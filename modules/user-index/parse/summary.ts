@@ -6,6 +6,8 @@ import { scanWords } from './words.ts';
 
 const GAP_BELOW_COMPLETENESS = 40;
 
+const SUBHEADING = /^#{2,6}[ \t]/my;
+
 /** More items than this earn no more points. */
 const SCORED_ITEMS = 10;
 
@@ -52,7 +54,7 @@ export function summarise(path: string, text: string, readProblem?: string): Rea
   const content = {
     words,
     items: kind === 'collection' ? countItems(body, SCORED_ITEMS) : 0,
-    headings: kind === 'narrative' ? (`\n${body}`.match(/\n#{2,6}[ \t]/g)?.length ?? 0) : 0,
+    headings: kind === 'narrative' ? countSubheadings(body) : 0,
     hasPlaceholder,
   };
   const summary: Summary = {
@@ -72,6 +74,15 @@ export function summarise(path: string, text: string, readProblem?: string): Rea
 /** Whether the interview should ask about the file. */
 export function isGap({ has_tbd, completeness }: Summary): boolean {
   return has_tbd || completeness < GAP_BELOW_COMPLETENESS;
+}
+
+function countSubheadings(body: string): number {
+  let count = 0;
+  for (let start = body.indexOf('##'); start !== -1; start = body.indexOf('##', start + 2)) {
+    SUBHEADING.lastIndex = start;
+    if (SUBHEADING.test(body)) count++;
+  }
+  return count;
 }
 
 /** The original's scale, so that a tree keeps the scores it had. */
