@@ -77,7 +77,11 @@ function readYaml(header: string, firstLine: number): Record<string, string> {
 
   const fields: Record<string, string> = {};
   for (const [key, value] of Object.entries(document))
-    setField(fields, key, typeof value === 'string' || value === null ? (value ?? '') : JSON.stringify(value));
+    setField(
+      fields,
+      key,
+      typeof value === 'string' || value === null ? (value ?? '') : JSON.stringify(value),
+    );
   return fields;
 }
 

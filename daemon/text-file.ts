@@ -7,6 +7,11 @@ import { formatBytes, LIMITS } from './limits.ts';
 // Bytes 0x80 to 0x9F of Windows-1252. Node 20's TextDecoder reads them as Latin-1 control codes.
 const WINDOWS_1252_HIGH = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
+const READ_FLAGS = constants.O_RDONLY | constants.O_NONBLOCK;
+
+const GLANCE_BYTES = 32 * 1024;
+let glanceBuffer: Buffer | undefined;
+
 export interface FileBytes {
   bytes: Buffer;
   stats: Stats;
@@ -36,16 +41,9 @@ export function readTextStrictly(path: string): string | undefined {
   });
 }
 
-interface ReadOptions {
-  followLink?: boolean;
-  /** Takes the bytes if they fit. They then last only until it is used again. */
-  scratch?: Buffer;
-}
-
 /** Reads a regular file within the size limit. It never waits on a pipe or a device. */
-export function readFileBytes(path: string, { followLink = true, scratch }: ReadOptions = {}): FileBytes {
-  const flags = constants.O_RDONLY | constants.O_NONBLOCK | (followLink ? 0 : constants.O_NOFOLLOW);
-  const descriptor = openSync(path, flags);
+export function readFileBytes(path: string, { followLink = true } = {}): FileBytes {
+  const descriptor = openSync(path, READ_FLAGS | (followLink ? 0 : constants.O_NOFOLLOW));
   try {
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw new PulseError('file_unreadable', 'This is not a regular file.');
@@ -54,7 +52,7 @@ export function readFileBytes(path: string, { followLink = true, scratch }: Read
       throw new PulseError('too_large', `The file is larger than the ${limit} limit. Split it up.`);
     }
 
-    const buffer = scratch && stats.size <= scratch.length ? scratch : Buffer.allocUnsafe(stats.size);
+    const buffer = Buffer.allocUnsafe(stats.size);
     let length = 0;
     for (let count = -1; count !== 0 && length < stats.size; length += count) {
       count = readSync(descriptor, buffer, length, stats.size - length, length);
@@ -62,6 +60,24 @@ export function readFileBytes(path: string, { followLink = true, scratch }: Read
     return { bytes: buffer.subarray(0, length), stats };
   } finally {
     closeSync(descriptor);
+  }
+}
+
+/**
+ * A quick look at one of many files, which asks the system nothing about it. Undefined for one that is long, a link,
+ * or in any way unreadable: `readFileBytes` is for those.
+ */
+export function glanceAt(path: string): { text: string; size: number } | undefined {
+  glanceBuffer ??= Buffer.allocUnsafe(GLANCE_BYTES);
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, READ_FLAGS | constants.O_NOFOLLOW);
+    const size = readSync(descriptor, glanceBuffer, 0, GLANCE_BYTES, 0);
+    return size < GLANCE_BYTES ? { text: decodeText(glanceBuffer.subarray(0, size)), size } : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 

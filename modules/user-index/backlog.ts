@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { PACKAGE_ROOT } from '../../daemon/home.ts';
-import { type Batch, readBatch } from './read-file.ts';
+import { type Batch, readBatch } from './listing.ts';
 
 const THREAD_SCRIPT = join(PACKAGE_ROOT, 'dist/summary-thread.cjs');
 
@@ -51,8 +51,11 @@ export class Backlog {
   take(): Batch {
     this.unread ??= [...this.paths].reverse().values();
     const delivered: string | undefined = this.thread && receiveMessageOnPort(this.thread.port)?.message;
-    const { listings, gone }: Batch = delivered ? JSON.parse(delivered) : readBatch(this.root, this.unread);
+    const { readAtMs, listings, gone }: Batch = delivered
+      ? JSON.parse(delivered)
+      : readBatch(this.root, this.unread);
     return {
+      readAtMs,
       listings: listings.filter(([path]) => this.paths.delete(path)),
       gone: gone.filter((path) => this.paths.delete(path)),
     };

@@ -2,12 +2,12 @@ import { rmSync } from 'node:fs';
 import { Store } from '../../daemon/store.ts';
 
 /** Raise it whenever the tables, or what parsing gives, change: the cache is then built again. */
-const FORMAT = 2;
+const FORMAT = 3;
 
 /** In place of a path: SQLite then keeps the cache in memory. */
 export const IN_MEMORY = ':memory:';
 
-// A file is listed first. Its document and its words for search follow, and make it complete.
+// A file is listed first. Its signature, its document and its words for search follow, and make it complete.
 // The search table keeps no copy of the text: excerpts come from the files themselves.
 // A crisis merge is done all at once, for seconds in a large index, so the gradual kind must come well before it.
 const TABLES = `
@@ -15,7 +15,8 @@ const TABLES = `
     id INTEGER PRIMARY KEY,
     path TEXT NOT NULL UNIQUE,
     folder TEXT NOT NULL,
-    signature TEXT NOT NULL,
+    read_at INTEGER NOT NULL,
+    signature TEXT,
     size INTEGER NOT NULL,
     category TEXT NOT NULL,
     kind TEXT NOT NULL,

@@ -2,16 +2,18 @@ import { searchableText } from '../../daemon/search-text.ts';
 import { isCorruption } from '../../daemon/storage/faults.ts';
 import type { SqlValue, Store } from '../../daemon/store.ts';
 import { openCacheFile, removeCacheFile } from './cache-file.ts';
+import { LISTING_COLUMNS, type Listing, toListing } from './listing.ts';
 import { type Document, parseDocument } from './parse/document.ts';
 import type { Publish } from './parse/fields.ts';
-import { type Listing, type Signature, toListing } from './listing.ts';
-import type { UserFile } from './read-file.ts';
+import type { UserFile, Version } from './read-file.ts';
 import { baseName, folderOf } from './tree.ts';
 
 const SELECT_FILES =
   'SELECT path, size, modified_at AS modifiedAtMs, json FROM files LEFT JOIN documents USING (id)';
 
-const LISTING_VALUES = '(NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)';
+const LISTING_VALUES = LISTING_COLUMNS.map(() => '?').join();
+const INSERT_LISTINGS = `INSERT OR IGNORE INTO files (read_at, ${LISTING_COLUMNS}) VALUES `;
+const CONFIRM_LISTING = `UPDATE files SET signature = ? WHERE id = ? AND (${LISTING_COLUMNS}) IS (${LISTING_VALUES})`;
 
 export interface CachedFile {
   path: string;
@@ -81,12 +83,12 @@ export class IndexCache {
     this.db.close();
   }
 
-  signaturesIn(folder: string): Map<string, Signature> {
-    const rows = this.db.all<{ path: string; signature: string }>(
-      'SELECT path, signature FROM files WHERE folder = ?',
+  versionsIn(folder: string): Map<string, Version> {
+    const rows = this.db.all<{ path: string; version: Version }>(
+      'SELECT path, coalesce(signature, read_at) AS version FROM files WHERE folder = ?',
       folder,
     );
-    return new Map(rows.map(({ path, signature }) => [path, signature]));
+    return new Map(rows.map(({ path, version }) => [path, version]));
   }
 
   folders(): string[] {
@@ -107,16 +109,18 @@ export class IndexCache {
 
   /** Stores a file whole, in place of any earlier version. */
   put(file: UserFile): void {
-    this.list([toListing(file.path, file.signature, file.size, file.document)]);
+    this.list([toListing(file.path, file.size, file.document)], Date.now());
     this.complete(this.lastId(), file);
   }
 
   /** Lists files, in place of any earlier versions. They are not yet complete. */
-  list(listings: Listing[]): void {
+  list(listings: Listing[], readAtMs: number): void {
     if (listings.length === 0) return;
 
-    const sql = `INSERT OR IGNORE INTO files VALUES ${Array(listings.length).fill(LISTING_VALUES)}`;
-    const insert = (): number => this.db.run(sql, ...([] as SqlValue[]).concat(...listings)).changes;
+    const sql = INSERT_LISTINGS + Array(listings.length).fill(`(?, ${LISTING_VALUES})`);
+    const values: SqlValue[] = [];
+    for (const listing of listings) values.push(readAtMs, ...listing);
+    const insert = (): number => this.db.run(sql, ...values).changes;
     if (insert() < listings.length) {
       for (const [path] of listings) this.remove(path);
       insert();
@@ -125,7 +129,11 @@ export class IndexCache {
     for (const [path] of listings) this.groupsByFolder.set(folderOf(path), undefined);
   }
 
-  complete(id: number, { path, body, document, etag, modifiedAtMs }: UserFile): void {
+  /** False, with nothing stored, when the file no longer agrees with its listing. */
+  complete(id: number, { path, signature, size, body, document, etag, modifiedAtMs }: UserFile): boolean {
+    if (this.db.run(CONFIRM_LISTING, signature, id, ...toListing(path, size, document)).changes === 0)
+      return false;
+
     const { title: ownTitle, tags } = document.frontmatter_raw;
     const title = `${document.title}\n${baseName(path).replace(/([a-z])([A-Z])/g, '$1 $2')}`;
     const text = [body, folderOf(path), baseName(path), ownTitle, tags].join('\n');
@@ -143,19 +151,16 @@ export class IndexCache {
       searchableText(title),
       searchableText(text),
     );
+    return true;
   }
 
   lastId(): number {
     return this.db.get<{ id: number | null }>('SELECT max(id) AS id FROM files')?.id ?? 0;
   }
 
-  nextIncomplete(
-    afterId: number,
-    throughId: number,
-  ): { id: number; path: string; signature: Signature } | undefined {
+  nextIncomplete(afterId: number, throughId: number): { id: number; path: string } | undefined {
     return this.db.get(
-      `SELECT id, path, signature FROM files
-       WHERE id > ? AND id <= ? AND NOT EXISTS (SELECT 1 FROM documents WHERE id = files.id) ORDER BY id LIMIT 1`,
+      'SELECT id, path FROM files WHERE id > ? AND id <= ? AND signature IS NULL ORDER BY id LIMIT 1',
       afterId,
       throughId,
     );

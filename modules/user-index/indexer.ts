@@ -6,7 +6,8 @@ import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { removeAbandonedWrites } from '../../daemon/write-file.ts';
 import { Backlog } from './backlog.ts';
 import type { IndexCache } from './cache.ts';
-import { type Batch, currentSignature, readBatch, readUnlinked, readUserFile } from './read-file.ts';
+import type { Batch } from './listing.ts';
+import { isRegularFile, isUnchanged, readUnlinked, readUserFile } from './read-file.ts';
 import {
   folderOf,
   isContentFileName,
@@ -201,7 +202,7 @@ export class Indexer {
         yield backlog.add(changed.filter((path) => !isReadme(path)));
       }
       // Until its README is in, a file would be published by the flag of the folder above.
-      for (const path of readmes) yield this.store(readBatch(this.root, [path].values()));
+      for (const path of readmes) yield this.refresh(path);
       while (!backlog.isEmpty) yield this.store(backlog.take());
     } finally {
       backlog.close();
@@ -212,7 +213,7 @@ export class Indexer {
       !found.has(folder) && (top === '' || `${folder}/`.startsWith(`${top}/`));
     for (const folder of this.watcher.folders.filter(isGone)) this.watcher.remove(folder);
     for (const folder of knownFolders.filter(isGone)) {
-      for (const path of this.cache.signaturesIn(folder).keys()) yield this.remove(path);
+      for (const path of this.cache.versionsIn(folder).keys()) yield this.remove(path);
     }
     // Worked out here, in steps, so that no request has to do all folders at once.
     for (const folder of found) yield void this.cache.groupsIn(folder);
@@ -220,7 +221,7 @@ export class Indexer {
 
   /** Removes what is no longer among a folder's files, and returns those that are new or changed. */
   private *comparingSteps(folder: string, files: string[]): Generator<void, string[]> {
-    const known = this.cache.signaturesIn(folder);
+    const known = this.cache.versionsIn(folder);
     if (known.size === 0) return files;
 
     const present = new Set(files);
@@ -229,8 +230,8 @@ export class Indexer {
     }
     const changed: string[] = [];
     for (const path of files) {
-      const signature = known.get(path);
-      if (signature === undefined || signature !== currentSignature(this.root, path)) changed.push(path);
+      const version = known.get(path);
+      if (version === undefined || !isUnchanged(this.root, path, version)) changed.push(path);
       yield;
     }
     return changed;
@@ -244,21 +245,19 @@ export class Indexer {
       if (!next) continue;
 
       const file = readUserFile(this.root, next.path);
-      if (file?.signature === next.signature) this.cache.complete(next.id, file);
-      else this.refresh(next.path);
+      if (!file || !this.cache.complete(next.id, file)) this.refresh(next.path);
     }
   }
 
-  private store({ listings, gone }: Batch): void {
-    this.cache.list(listings);
+  private store({ readAtMs, listings, gone }: Batch): void {
+    this.cache.list(listings, readAtMs);
     for (const [path] of listings) this.onChange({ path, isRemoved: false });
     for (const path of gone) this.remove(path);
   }
 
   /** The folder was listed a moment ago, and the file may have come back since. */
   private removeIfGone(path: string): void {
-    if (!currentSignature(this.root, path) || !this.list(folderOf(path)).files.includes(path))
-      this.remove(path);
+    if (!isRegularFile(this.root, path) || !this.list(folderOf(path)).files.includes(path)) this.remove(path);
   }
 
   private remove(path: string): void {

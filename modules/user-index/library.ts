@@ -87,7 +87,7 @@ export class Library {
     const below = cache.folders().filter((other) => other !== folder && other.startsWith(prefix));
 
     return {
-      files: [...cache.signaturesIn(folder).keys()].sort(),
+      files: [...cache.versionsIn(folder).keys()].sort(),
       folders: [...new Set(below.map((other) => other.slice(prefix.length).split('/', 1)[0] ?? ''))].sort(),
     };
   }

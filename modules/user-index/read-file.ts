@@ -3,27 +3,21 @@ import { lstatSync, type Stats } from 'node:fs';
 import { codeOf, messageOf, PulseError } from '../../daemon/errors.ts';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { decodeText, encodingWarning, readFileBytes } from '../../daemon/text-file.ts';
-import { type Listing, type Signature, toListing } from './listing.ts';
 import { type Document, parseDocument } from './parse/document.ts';
-import { summarise } from './parse/summary.ts';
 import { passesThroughLink } from './tree.ts';
 
-const BATCH_FILES = 50;
+/** A file's times come from a coarser clock than ours. */
+const CLOCK_SLACK_MS = 50;
 
-/** A batch of large files ends early, so that it holds up the daemon no longer than one of them would. */
-const BATCH_BYTES = 256 * 1024;
+/** Changes whenever the file does, and is had without reading it. */
+export type Signature = string;
 
-const scratch = Buffer.allocUnsafe(32 * 1024);
-
-export interface Batch {
-  listings: Listing[];
-  /** The paths that are no longer files. */
-  gone: string[];
-}
+/** What tells whether a file has changed: its signature, or until that is known, the time when it was read. */
+export type Version = Signature | number;
 
 interface Source {
   stats: Stats;
-  /** Good only until the next file is read. */
+  size: number;
   bytes?: Buffer;
   text?: string;
   problem?: string;
@@ -42,10 +36,14 @@ export interface UserFile {
   document: Document;
 }
 
-/** Undefined for anything but a regular file. */
-export function currentSignature(root: string, path: string): Signature | undefined {
+export function isRegularFile(root: string, path: string): boolean {
+  return statRegularFile(`${root}/${path}`) !== undefined;
+}
+
+export function isUnchanged(root: string, path: string, known: Version): boolean {
   const stats = statRegularFile(`${root}/${path}`);
-  return stats && signatureOf(stats);
+  if (!stats) return false;
+  return typeof known === 'number' ? stats.ctimeMs < known - CLOCK_SLACK_MS : signatureOf(stats) === known;
 }
 
 /** Reads and parses a file. One that is there but cannot be read comes back with its problem. */
@@ -82,36 +80,24 @@ export function readBody(root: string, path: string): string | undefined {
   return source && splitFrontmatter(source.text ?? '').body;
 }
 
-/** Takes the next few paths. All are read before any is scored, which is quicker than doing each in turn. */
-export function readBatch(root: string, paths: Iterator<string>): Batch {
-  const sources: { path: string; source: Source }[] = [];
-  const gone: string[] = [];
-  for (let count = 0, size = 0; count < BATCH_FILES && size < BATCH_BYTES; count++) {
-    const { done, value: path } = paths.next();
-    if (done) break;
-
-    const source = readSource(`${root}/${path}`);
-    if (source) sources.push({ path, source });
-    else gone.push(path);
-    size += source?.stats.size ?? 0;
-  }
-
-  const listings = sources.map(({ path, source: { stats, text = '', problem } }) =>
-    toListing(path, signatureOf(stats), stats.size, summarise(path, text, problem).summary),
-  );
-  return { listings, gone };
-}
-
-function readSource(absolutePath: string): Source | undefined {
+/** Undefined for anything but a regular file. */
+export function readSource(absolutePath: string): Source | undefined {
   let bytes: Buffer | undefined;
   try {
-    const file = readFileBytes(absolutePath, { followLink: false, scratch });
+    const file = readFileBytes(absolutePath, { followLink: false });
     bytes = file.bytes;
-    return { stats: file.stats, bytes, text: decodeText(bytes) };
+    return { stats: file.stats, size: file.stats.size, bytes, text: decodeText(bytes) };
   } catch (error) {
     const stats = statRegularFile(absolutePath);
     const cause = `The file cannot be read (${codeOf(error) ?? messageOf(error)}). Check its permissions.`;
-    return stats && { stats, bytes, problem: error instanceof PulseError ? error.message : cause };
+    return (
+      stats && {
+        stats,
+        size: stats.size,
+        bytes,
+        problem: error instanceof PulseError ? error.message : cause,
+      }
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 // The second thread of a Backlog. It is bundled by itself, as dist/summary-thread.cjs.
 import { workerData } from 'node:worker_threads';
 import type { ThreadInput } from './backlog.ts';
-import { readBatch } from './read-file.ts';
+import { readBatch } from './listing.ts';
 
 const { root, port }: ThreadInput = workerData;
 

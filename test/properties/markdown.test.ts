@@ -15,7 +15,9 @@ import { fillBlank, findBlanks } from '../../modules/user-index/gaps.ts';
 import { splitBlocks } from '../../modules/user-index/parse/blocks.ts';
 import { readDate } from '../../modules/user-index/parse/dates.ts';
 import { parseDocument } from '../../modules/user-index/parse/document.ts';
+import { countItems, readItems } from '../../modules/user-index/parse/items.ts';
 import { summarise } from '../../modules/user-index/parse/summary.ts';
+import { PLACEHOLDER, scanWords } from '../../modules/user-index/parse/words.ts';
 import { toPublishedFile } from '../../modules/user-index/published-files.ts';
 import { parseBookmarks } from '../../modules/wiki/bookmarks.ts';
 import { wikilinksOf } from '../../modules/wiki/pages.ts';
@@ -136,6 +138,36 @@ describe('any Markdown', () => {
     forAll([textOf([...MARKS.filter((piece) => piece !== '<!--'), '(private)'], 40)], (body) => {
       const filled = (lines) => lines.filter((line) => line.trim() !== '');
       expect(filled(splitBlocks(body).flatMap(({ lines }) => lines))).toEqual(filled(body.split('\n')));
+    });
+  });
+
+  it('has as many items by the quick count as by the parser', () => {
+    forAll([textOf([...MARKS, '\n- x', '\n- x', '\n* **é', '\n- ___', '(private)'], 30)], (body) => {
+      expect(countItems(body, 2)).toBe(Math.min(2, readItems(splitBlocks(body)).length));
+    });
+  });
+
+  it('has the words and placeholders that patterns find in it, however long it is', () => {
+    const pieces = [
+      'tBd',
+      'X',
+      'xx',
+      'FixMe',
+      '?',
+      '<Fill>',
+      '<placeholder>',
+      ' ',
+      '\n',
+      '\u00a0',
+      '\u3000',
+      '😀',
+    ];
+    forAll([oneOf(0, 4090, 4095), textOf(pieces)], (margin, end) => {
+      const text = ' '.repeat(margin) + end;
+      expect(scanWords(text)).toEqual({
+        words: text.match(/\S+/g)?.length ?? 0,
+        hasPlaceholder: PLACEHOLDER.test(text),
+      });
     });
   });
 

@@ -45,7 +45,8 @@ function readPublish(written: Written): { publish?: Publish; warning?: string } 
 
   const level = written.publish.toLowerCase();
   const publish = PUBLISH_LEVELS.find((known) => known === level);
-  if (!publish) return keptPrivate(`${quoted(written, 'publish')} is not one of ${PUBLISH_LEVELS.join(', ')}`);
+  if (!publish)
+    return keptPrivate(`${quoted(written, 'publish')} is not one of ${PUBLISH_LEVELS.join(', ')}`);
   if (publish !== 'false' && /^(true|yes)$/i.test(written.private ?? ''))
     return keptPrivate('"private: true" contradicts "publish"');
   return { publish };

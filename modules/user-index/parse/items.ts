@@ -19,7 +19,7 @@ const RATING =
   /(?:[★⭐]\uFE0F? ?(\d{1,3}(?:[.,]\d{1,2})?)(?:\/10)?|(?<![\d.,])(\d{1,3}(?:[.,]\d{1,2})?)★)(?!\d)/;
 
 /** Outside a comment or a fence, such a line is an item whatever stands around it. */
-const SURE_ITEM = /\n[-*+] [*_]{0,2}[\p{L}\d]/gu;
+const SURE_ITEM = /\n[-*+] [*_]{0,2}[\dA-Za-z\u00c0-\u167f]/g;
 
 interface WrittenItem {
   text: string;

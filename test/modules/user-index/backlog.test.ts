@@ -2,7 +2,8 @@ import { renameSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { expect, it, onTestFinished } from 'vitest';
 import { Backlog } from '../../../modules/user-index/backlog.ts';
-import { readFileSummary } from '../../../modules/user-index/read-file.ts';
+import { toListing } from '../../../modules/user-index/listing.ts';
+import { readUserFile } from '../../../modules/user-index/read-file.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { makeHome } from '../../support/home.ts';
 
@@ -16,18 +17,24 @@ it.skipIf(availableParallelism() < 2)(
   async () => {
     const home = makeHome({ files });
     const root = home.path('USER');
-    rmSync(`${root}/${paths.at(-2)}`);
-    const backlog = new Backlog(root, paths, (error) => expect.unreachable(error.message));
+    const [dropped, removed, ...rest] = paths;
+    rmSync(`${root}/${removed}`);
+    const backlog = new Backlog(root, (error) => expect.unreachable(error.message));
     onTestFinished(() => backlog.close());
-    backlog.drop(paths.at(-1));
+    backlog.add(paths.slice(0, 1200));
+    backlog.add(paths.slice(1200));
+    backlog.drop(dropped);
 
+    // This thread starts from the last file, so only the other can come to the removed one before the end.
     const taken = [];
-    await expect.poll(() => taken[taken.push(backlog.take()) - 1].length).toBeGreaterThan(1);
-    while (!backlog.isEmpty) taken.push(backlog.take());
+    const take = () => taken[taken.push(backlog.take()) - 1];
+    await expect.poll(() => take().gone, { interval: 250 }).toEqual([removed]);
+    expect(backlog.isEmpty).toBe(false);
+    while (!backlog.isEmpty) take();
 
-    expect(taken.flat()).toHaveLength(paths.length - 1);
-    expect(Object.fromEntries(taken.flat())).toEqual(
-      Object.fromEntries(paths.slice(0, -1).map((path) => [path, readFileSummary(root, path) ?? null])),
+    const whole = rest.map((path) => readUserFile(root, path));
+    expect(taken.flatMap(({ listings }) => listings).sort()).toEqual(
+      whole.map(({ path, size, document }) => toListing(path, size, document)).sort(),
     );
   },
 );
