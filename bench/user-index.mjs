@@ -6,7 +6,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { env, median, newHome, percentile, startBare, startPulse, timed, until } from './harness.mjs';
 import { writeUserTree } from './user-tree.mjs';
 
-const ROUNDS = 5;
+const ROUNDS = 11;
 const EDITS = 50;
 const STATS = '/api/user-index?filter=stats';
 
