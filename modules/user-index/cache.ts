@@ -83,12 +83,13 @@ export class IndexCache {
     this.db.close();
   }
 
+  /** As one JSON text, which is quicker to get than a row for each file. */
   versionsIn(folder: string): Map<string, Version> {
-    const rows = this.db.all<{ path: string; version: Version }>(
-      'SELECT path, coalesce(signature, read_at) AS version FROM files WHERE folder = ?',
+    const row = this.db.get<{ pairs: string }>(
+      'SELECT json_group_array(json_array(path, coalesce(signature, read_at))) AS pairs FROM files WHERE folder = ?',
       folder,
     );
-    return new Map(rows.map(({ path, version }) => [path, version]));
+    return new Map(JSON.parse(row?.pairs ?? '[]'));
   }
 
   folders(): string[] {
