@@ -1,6 +1,7 @@
 import Anthropic, { APIConnectionError, APIError } from '@anthropic-ai/sdk';
 import { brokenConnection, neverConnected, refusal, SILENCE_MS } from './failures.ts';
 import type { Block, Endpoint, Message, Prompt, Provider, ProviderFailure, Usage } from './model.ts';
+import { fetchModel } from './transport.ts';
 
 /** An error inside a stream has a type and no status. */
 const STATUS_BY_TYPE = new Map(
@@ -60,8 +61,7 @@ function clientFor({ apiKey, baseUrl }: Endpoint): Anthropic {
     maxRetries: 0,
     timeout: SILENCE_MS,
     streamIdleTimeout: SILENCE_MS,
-    // A redirect would carry the key to another host.
-    fetchOptions: { redirect: 'manual' },
+    fetch: fetchModel,
     openTelemetry: false,
     logLevel: 'off',
   });

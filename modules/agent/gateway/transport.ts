@@ -1,0 +1,56 @@
+import { type ClientRequest, type IncomingMessage, request as requestHttp } from 'node:http';
+import { request as requestHttps } from 'node:https';
+import { Readable } from 'node:stream';
+import { SECOND_MS } from '../../../daemon/clock.ts';
+
+const CONNECT_MS = 10 * SECOND_MS;
+
+/** `Response` refuses a body with these. */
+const BODILESS_STATUSES = [204, 205, 304];
+
+/**
+ * The `fetch` of the Anthropic SDK, on node:http. Node's own `fetch` and its web streams cost more than all the rest
+ * of a call. This one follows no redirect, which would carry the key to another host.
+ */
+export async function fetchModel(url: string | URL | Request, init: RequestInit = {}): Promise<Response> {
+  const { method, signal, body } = init;
+  signal?.throwIfAborted();
+
+  const address = String(url);
+  const send = address.startsWith('https:') ? requestHttps : requestHttp;
+  const request = send(address, { method, headers: Object.fromEntries(init.headers as Headers) });
+  // The SDK makes a signal for each request, so the listener goes when that does.
+  signal?.addEventListener('abort', () => request.destroy(signal.reason));
+  if (!request.reusedSocket) limitConnecting(request);
+
+  return toResponse(
+    await new Promise((resolve, reject) => request.on('response', resolve).on('error', reject).end(body)),
+  );
+}
+
+/** A server that is never reached has done no work, which a later timeout could not tell. */
+function limitConnecting(request: ClientRequest): void {
+  const error = (): Error =>
+    Object.assign(new Error(`no connection within ${CONNECT_MS / SECOND_MS} s`), { code: 'CONNECT_TIMEOUT' });
+  const timer = setTimeout(() => request.destroy(error()), CONNECT_MS);
+  const connected = request.protocol === 'https:' ? 'secureConnect' : 'connect';
+  request.once('socket', (socket) => socket.once(connected, () => clearTimeout(timer)));
+  request.once('close', () => clearTimeout(timer));
+}
+
+function toResponse(message: IncomingMessage): Response {
+  const { statusCode: status = 0 } = message;
+  const init = { status, headers: message.headers as Record<string, string> };
+  try {
+    // The SDK reads a stream of events from anything that it can iterate.
+    if (status === 200) return Object.defineProperty(new Response(null, init), 'body', { value: message });
+    if (!BODILESS_STATUSES.includes(status))
+      return new Response(Readable.toWeb(message) as ReadableStream, init);
+
+    message.resume();
+    return new Response(null, init);
+  } catch (error) {
+    message.destroy();
+    throw error;
+  }
+}
