@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync } from 'node:fs';
+import { closeSync, existsSync, fsync, openSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { messageOf, PulseError } from './errors.ts';
 import { explainRefusedWrite } from './storage/faults.ts';
@@ -56,6 +56,16 @@ export class Store {
     } finally {
       this.connection.exec('PRAGMA synchronous = FULL');
     }
+  }
+
+  /** Starts the sync that `withoutSync` has left out, on another thread. */
+  syncInBackground(): void {
+    // SQLite holds no lock on this file, so closing it drops none.
+    const log = this.watched(() => openSync(`${this.connection.name}-wal`, 'r'));
+    fsync(log, (error) => {
+      closeSync(log);
+      if (error) this.onError?.(error);
+    });
   }
 
   close(): void {

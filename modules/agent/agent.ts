@@ -84,7 +84,7 @@ export class Agent {
 
     const attached = engine.attachmentBlocks(request.attachments ?? []);
     const { context, turns } = this.core;
-    // The reservation for the first call waits for the disk, and takes this with it.
+    // The reservation for the first call is synced to the disk, and takes this with it.
     const turnId = context.db.withoutSync(() => {
       const stored = turns.enqueue(id, request.text, attached, context.clock.now());
       request.onBegin?.(stored);

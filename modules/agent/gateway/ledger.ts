@@ -31,11 +31,13 @@ export class Ledger {
     this.db.run("UPDATE spend SET state = 'estimated' WHERE state = 'reserved'");
   }
 
+  /** A crash cannot lose it. It reaches the disk while the model is at work, and the call does not wait for that. */
   reserve(entry: { at: number; day: string; source: string; model: string; costUsd: number }): number {
-    return this.db.run(
-      "INSERT INTO spend (at, day, source, model, state, cost_usd) VALUES (@at, @day, @source, @model, 'reserved', @costUsd)",
-      entry,
-    ).id;
+    const sql =
+      "INSERT INTO spend (at, day, source, model, state, cost_usd) VALUES (@at, @day, @source, @model, 'reserved', @costUsd)";
+    const { id } = this.db.withoutSync(() => this.db.run(sql, entry));
+    this.db.syncInBackground();
+    return id;
   }
 
   settle(id: number, usage: Usage, costUsd: number, isEstimate: boolean): void {
