@@ -1,4 +1,4 @@
-import { calcPrice } from '@pydantic/genai-prices';
+import { calcPrice, type PriceCalculationResult } from '@pydantic/genai-prices';
 import type { AgentSettings } from '../config.ts';
 import { modelId, noUsage, type Usage } from './model.ts';
 
@@ -12,8 +12,8 @@ const CACHE_WRITE_FACTOR = 1.25;
 
 const WEB_SEARCH_USD = 0.01;
 
-/** Looking a model up is slow. The list matches names by pattern, so callers could make up any number. */
-const listedModels = new Set<string>();
+/** Asking the list is slow. It matches names by pattern, so callers could make up any number. */
+const listedModels = new Map<string, { flatRates: Rates | undefined }>();
 const MAX_REMEMBERED_MODELS = 50;
 
 export interface Price {
@@ -25,7 +25,7 @@ export function priceOf(model: string, settings: AgentSettings, atMs: number): P
   const own = Object.entries(settings.prices).find(([name]) => modelId(name) === model)?.[1];
   if (own) return { isKnown: true, costOf: (usage) => costAt(own, usage) };
 
-  const listedCost = (usage: Usage): number | undefined =>
+  const lookUp = (usage: Usage): PriceCalculationResult =>
     calcPrice(
       {
         input_tokens: usage.input_tokens + usage.cache_read_input_tokens + usage.cache_creation_input_tokens,
@@ -36,17 +36,45 @@ export function priceOf(model: string, settings: AgentSettings, atMs: number): P
       },
       model,
       { providerId: settings.provider, timestamp: new Date(atMs) },
-    )?.total_price;
+    );
 
-  // Only the user can declare a model free: a listed price of nothing counts as unknown.
   const name = `${settings.provider} ${model}`;
-  const isKnown =
-    listedModels.has(name) || Boolean(listedCost({ ...noUsage(), input_tokens: 1, output_tokens: 1 }));
-  if (isKnown && listedModels.size < MAX_REMEMBERED_MODELS) listedModels.add(name);
+  const listed = listedModels.get(name) ?? findListed(lookUp);
+  if (!listed) return { isKnown: false, costOf: (usage) => costAt(UNKNOWN_RATES, usage) };
+
+  if (listedModels.size < MAX_REMEMBERED_MODELS) listedModels.set(name, listed);
+  const { flatRates } = listed;
   return {
-    isKnown,
-    costOf: (usage) => (isKnown ? listedCost(usage) : undefined) ?? costAt(UNKNOWN_RATES, usage),
+    isKnown: true,
+    costOf: (usage) =>
+      flatRates && !usage.web_searches
+        ? costAt(flatRates, usage)
+        : (lookUp(usage)?.total_price ?? costAt(UNKNOWN_RATES, usage)),
   };
+}
+
+/** There are no flat rates where the price depends on the time or on the size of the prompt. */
+function findListed(
+  lookUp: (usage: Usage) => PriceCalculationResult,
+): { flatRates: Rates | undefined } | undefined {
+  const sample = lookUp({ ...noUsage(), input_tokens: 1, output_tokens: 1 });
+  // Only the user can declare a model free: a listed price of nothing counts as unknown.
+  if (!sample?.total_price) return undefined;
+
+  const isFlat =
+    !Array.isArray(sample.model.prices) &&
+    Object.values(sample.model_price).every((price) => typeof price === 'number') &&
+    lookUp(noUsage())?.total_price === 0;
+  if (!isFlat) return { flatRates: undefined };
+
+  const rateOf = (kind: keyof Usage): number => lookUp({ ...noUsage(), [kind]: 1e6 })?.total_price ?? 0;
+  const flatRates = {
+    input: rateOf('input_tokens'),
+    output: rateOf('output_tokens'),
+    cache_read: rateOf('cache_read_input_tokens'),
+    cache_write: rateOf('cache_creation_input_tokens'),
+  };
+  return { flatRates };
 }
 
 function costAt(rates: Rates, usage: Usage): number {
