@@ -19,11 +19,14 @@ export function realPath(path: string, linksLeft = MAX_LINKS): string {
     }
   }
 
-  const resolved = join(realPath(dirname(path), linksLeft), basename(path));
-  const target = linksLeft > 0 ? linkTarget(resolved) : undefined;
-  return target
-    ? realPath(isAbsolute(target) ? target : `${dirname(resolved)}/${target}`, linksLeft - 1)
-    : resolved;
+  return realEntry(realPath(dirname(path), linksLeft), basename(path), linksLeft);
+}
+
+/** `realPath` of a name in a folder whose own path is real already. */
+export function realEntry(folder: string, name: string, linksLeft = MAX_LINKS): string {
+  const path = join(folder, name);
+  const target = linksLeft > 0 ? linkTarget(path) : undefined;
+  return target ? realPath(isAbsolute(target) ? target : `${folder}/${target}`, linksLeft - 1) : path;
 }
 
 /** `realPath` of each. It is quicker when many of them do not exist, and lie in the same few folders. */

@@ -170,12 +170,15 @@ export class TurnStore {
   }
 
   private select(condition: string, ...values: (string | number)[]): StoredMessage[] {
-    return this.db
-      .all<Omit<StoredMessage, 'content'> & { content: string }>(
-        `SELECT messages.id, turn_id, pinned, role, prefix, content FROM turns JOIN messages ON turns.id = turn_id
-         WHERE ${condition} ORDER BY turn_id, messages.id`,
-        ...values,
-      )
-      .map((row) => ({ ...row, content: JSON.parse(row.content) }));
+    // As one JSON text, which is several times quicker to get than a row for each message.
+    const row = this.db.get<{ json: string }>(
+      `SELECT '[' || coalesce(group_concat(
+         printf('{"id":%d,"turn_id":%d,"pinned":%d,"role":"%s","prefix":%s,"content":%s}',
+           messages.id, turn_id, pinned, role, json_quote(prefix), content),
+         ',' ORDER BY turn_id, messages.id), '') || ']' AS json
+       FROM turns JOIN messages ON turns.id = turn_id WHERE ${condition}`,
+      ...values,
+    );
+    return JSON.parse(row?.json ?? '[]');
   }
 }

@@ -4,7 +4,7 @@ import { Compactor } from './context/compaction.ts';
 import { systemPrompt } from './context/prompt.ts';
 import { Transcript } from './context/transcript.ts';
 import { Allowance } from './gateway/budget.ts';
-import type { ModelResult } from './gateway/gateway.ts';
+import type { ModelCall, ModelResult } from './gateway/gateway.ts';
 import { roundUsd } from './gateway/ledger.ts';
 import type { Prompt } from './gateway/model.ts';
 import { runHooks } from './hooks.ts';
@@ -113,21 +113,20 @@ async function converse(session: Session, structured: StructuredAnswer | undefin
   );
   const catalogue = new Catalogue(session, mcpTools);
   const compactor = new Compactor(session, transcript);
-  const currentPrompt = (): Prompt => {
-    const preamble = { system: system.blocks, tools: catalogue.definitions() };
-    return { ...preamble, messages: transcript.messages(preamble) };
+  const currentPrompt = (conversation = parts.conversations.get(conversationId)): Prompt => {
+    const preamble = { system: system.blocks, tools: catalogue.definitions(conversation) };
+    return { ...preamble, messages: transcript.messages(preamble, conversation) };
   };
 
   const result = await runLoop({
     transcript,
     async callModel(listener) {
       if (!request.subagent) transcript.addNotes(parts.tasks.takeReports(conversationId));
-      const prompt = currentPrompt();
-      return callModel(
-        session,
-        (await compactor.compactIfLarge(prompt)) ? currentPrompt() : prompt,
-        listener,
-      );
+      const conversation = parts.conversations.get(conversationId);
+      const prompt = currentPrompt(conversation);
+      const isCompacted = await compactor.compactIfLarge(prompt, conversation.reported_tokens);
+      const model = request.model ?? conversation.model ?? undefined;
+      return callModel(session, { prompt: isCompacted ? currentPrompt() : prompt, model, ...listener });
     },
     makeRoom: async (cause) =>
       (cause === 'window' || compactor.isMostlyHistory(currentPrompt())) && compactor.makeRoom(),
@@ -163,12 +162,10 @@ async function admit(session: Session): Promise<{ notes: string[]; block?: strin
 
 async function callModel(
   session: Session,
-  prompt: Prompt,
-  listener: Parameters<LoopOptions['callModel']>[0],
+  call: Omit<ModelCall, 'allowance' | 'signal'>,
 ): Promise<ModelResult> {
-  const { parts, request, conversationId, allowance, signal } = session;
-  const model = request.model ?? parts.conversations.get(conversationId).model ?? undefined;
-  const result = await parts.gateway.call({ prompt, model, allowance, signal, ...listener });
+  const { parts, conversationId, allowance, signal } = session;
+  const result = await parts.gateway.call({ ...call, allowance, signal });
 
   if (result.outcome === 'reply') {
     const { input_tokens, cache_read_input_tokens, cache_creation_input_tokens, output_tokens } =

@@ -4,11 +4,9 @@ import type { Paths } from '../../daemon/home.ts';
 
 /** The original ships the folder in capitals, and the schema spells it otherwise. */
 function inSecurityFolder({ user }: Paths, name: string): string {
-  const places = ['SECURITY', 'Security'].map((folder) => join(user, folder));
-  return (
-    places.map((folder) => join(folder, name)).find((path) => existsSync(path)) ??
-    join(places.find((folder) => existsSync(folder)) ?? join(user, 'Security'), name)
-  );
+  const folders = ['SECURITY', 'Security'].map((folder) => join(user, folder)).filter(existsSync);
+  const paths = folders.map((folder) => join(folder, name));
+  return paths.find(existsSync) ?? paths[0] ?? join(user, 'Security', name);
 }
 
 export const patternsPath = (paths: Paths): string => inSecurityFolder(paths, 'PATTERNS.yaml');

@@ -1,6 +1,6 @@
 import { plural, truncate } from '../../../daemon/text.ts';
 import { type Block, type Prompt, textOf } from '../gateway/model.ts';
-import { estimateTokens } from '../gateway/tokens.ts';
+import { estimateTokens, promptTokens } from '../gateway/tokens.ts';
 import { runHooks } from '../hooks.ts';
 import type { Session } from '../session.ts';
 import { describeTodos } from '../tools/talk.ts';
@@ -39,12 +39,11 @@ export class Compactor {
     this.transcript = transcript;
   }
 
-  /** Before a call. Returns whether anything changed. */
-  async compactIfLarge(prompt: Prompt): Promise<boolean> {
-    const { parts, conversationId } = this.session;
+  /** Before a call. `reported` is the provider's count at the last one. Returns whether anything changed. */
+  async compactIfLarge(prompt: Prompt, reported: number): Promise<boolean> {
+    const { parts } = this.session;
     const limit = parts.context.config.agent.compact_at_tokens;
-    const reported = parts.conversations.get(conversationId).reported_tokens;
-    const estimated = estimateTokens(prompt, BYTES_PER_TOKEN);
+    const estimated = promptTokens(prompt, BYTES_PER_TOKEN);
     const size = Math.max(estimated, reported);
     if (size <= limit) return false;
 
@@ -63,7 +62,7 @@ export class Compactor {
   /** Whether the earlier turns are most of a prompt, so that making room would help. */
   isMostlyHistory(prompt: Prompt): boolean {
     const earlier = this.transcript.stored().filter(({ turn_id }) => turn_id !== this.session.turnId);
-    return tokensOf(earlier) > estimateTokens(prompt, BYTES_PER_TOKEN) / 2;
+    return tokensOf(earlier) > promptTokens(prompt, BYTES_PER_TOKEN) / 2;
   }
 
   async compactNow(instructions: string): Promise<boolean> {

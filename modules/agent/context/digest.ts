@@ -1,5 +1,6 @@
 import { truncate } from '../../../daemon/text.ts';
 import type { UserIndexService } from '../../user-index/index.ts';
+import { perRevision } from './per-revision.ts';
 
 const PROFILE_LENGTH = 3000;
 const FILE_LENGTH = 1200;
@@ -15,12 +16,11 @@ const PROFILE_FILES = [
 ];
 
 interface Sources {
-  revision: number;
   profileFiles: { path: string; text: string }[];
   namesAtTop: string;
 }
 
-const latestSources = new WeakMap<UserIndexService, Sources>();
+const currentSources = perRevision(readSources);
 
 /** A bounded sketch of the user and of what their folder holds. It changes only when those do. */
 export async function userDigest(
@@ -29,11 +29,7 @@ export async function userDigest(
 ): Promise<string> {
   if (!index) return '';
 
-  const known = latestSources.get(index);
-  const sources = known?.revision === index.revision ? known : await readSources(index);
-  latestSources.set(index, sources);
-
-  const { profileFiles, namesAtTop } = sources;
+  const { profileFiles, namesAtTop } = await currentSources(index);
   const shown = profileFiles.filter(({ path, text }) => text && mayShow(path));
   const profile = shorten(
     shown.map(({ path, text }) => `[USER/${path}]\n${text}`).join('\n'),
@@ -49,7 +45,6 @@ export async function userDigest(
 }
 
 async function readSources(index: UserIndexService): Promise<Sources> {
-  const { revision } = index;
   const top = await index.browse('');
   const telosFolder = top.folders.find((name) => name.toLowerCase() === 'telos');
   const paths = [...top.files, ...(telosFolder ? (await index.browse(telosFolder)).files : [])];
@@ -58,7 +53,6 @@ async function readSources(index: UserIndexService): Promise<Sources> {
   const profilePaths = named.length > 0 ? named : await declaredIdentityFiles(index);
   const names = [...top.folders.map((folder) => `${folder}/`), ...top.files].join(', ');
   return {
-    revision,
     profileFiles: profilePaths.map((path) => ({ path, text: startOf(index.body(path) ?? '') })),
     namesAtTop: shorten(names, MAP_LENGTH),
   };

@@ -5,6 +5,7 @@ import type { UserIndexService } from '../../user-index/index.ts';
 import { listMemories } from '../memory/files.ts';
 import type { Session } from '../session.ts';
 import { userDigest } from './digest.ts';
+import { perRevision } from './per-revision.ts';
 
 const MEMORY_INDEX_LENGTH = 3000;
 const MEMORY_LINE_LENGTH = 160;
@@ -28,6 +29,10 @@ const UNATTENDED =
 
 const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
 
+const currentMemories = perRevision(async (index) =>
+  (await listMemories(index)).map(({ path, preview }) => ({ path, preview })),
+);
+
 export interface SystemPrompt {
   blocks: TextBlockParam[];
   /** Its parts by name, for `/context`. */
@@ -39,10 +44,10 @@ export interface SystemPrompt {
  * of all that follows it, lasts the day.
  */
 export async function systemPrompt(session: Session): Promise<SystemPrompt> {
-  const { parts, setup, request, permissions, places } = session;
+  const { parts, setup, request, permissions } = session;
   const { clock, timezone, paths, secrets } = parts.context;
   const index = parts.context.use('user-index');
-  const mayShow = (path: string): boolean => permissions.mayShow(places.resolve(`USER/${path}`));
+  const mayShow = (path: string): boolean => permissions.mayQuote(path);
 
   // The agent can still answer, and use its other tools, while the index is down.
   const [digest, memory] = await Promise.all(
@@ -106,7 +111,7 @@ async function memoryIndex(
   index: UserIndexService | undefined,
   mayShow: (path: string) => boolean,
 ): Promise<string> {
-  const memories = await listMemories(index);
+  const memories = index ? await currentMemories(index) : [];
   let lines = '';
   let shown = 0;
   for (const { path, preview } of memories) {

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Block, Message, Prompt } from '../gateway/model.ts';
 import type { Core } from '../session.ts';
+import type { Conversation } from '../store.ts';
 import type { StoredMessage } from '../turn-store.ts';
 import { isThinking, repairMessages } from './repair.ts';
 
@@ -20,8 +21,7 @@ export class Transcript {
   }
 
   /** The messages that are in context, with old tool output cleared. */
-  stored(): StoredMessage[] {
-    const { cleared_through } = this.core.conversations.get(this.conversationId);
+  stored({ cleared_through } = this.core.conversations.get(this.conversationId)): StoredMessage[] {
     const clear = (block: Block): Block =>
       block.type === 'tool_result' ? { ...block, content: CLEARED } : block;
 
@@ -38,9 +38,9 @@ export class Transcript {
    * Always a sequence that the API accepts. A thinking block is signed over all that came before it, and is
    * refused once that has changed, so those from before the last such change are left out.
    */
-  messages(preamble: Omit<Prompt, 'messages'>): Message[] {
-    const { summary, cleared_through } = this.core.conversations.get(this.conversationId);
-    const stored = this.stored();
+  messages(preamble: Omit<Prompt, 'messages'>, conversation: Conversation): Message[] {
+    const { summary, cleared_through } = conversation;
+    const stored = this.stored(conversation);
     this.prefix = hash('sha1', JSON.stringify([preamble, summary, cleared_through, stored[0]?.turn_id]));
     const lastStale = stored.findLastIndex(
       ({ role, prefix }) => role === 'assistant' && prefix !== this.prefix,

@@ -16,7 +16,7 @@ import {
   type Usage,
 } from './model.ts';
 import { findEndpoint, loadProvider } from './providers.ts';
-import { estimateTokens } from './tokens.ts';
+import { promptTokens } from './tokens.ts';
 
 const ATTEMPTS_PER_MODEL = 3;
 const FIRST_RETRY_MS = 500;
@@ -164,7 +164,7 @@ export class Gateway {
     const price = priceOf(model, settings, clock.now());
     if (!price.isKnown) this.noteUnpriced(model);
     const webSearches = prompt.webSearch?.maxUses ?? 0;
-    const inputTokens = estimateTokens(prompt, BYTES_PER_INPUT_TOKEN) + webSearches * TOKENS_PER_SEARCH;
+    const inputTokens = promptTokens(prompt, BYTES_PER_INPUT_TOKEN) + webSearches * TOKENS_PER_SEARCH;
     const wantedTokens = call.maxTokens ?? settings.max_output_tokens;
 
     const reservation = await this.budget.reserve({

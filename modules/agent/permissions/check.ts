@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { isInside, realPath } from '../../../daemon/real-path.ts';
 import { matchesHost, matchesWildcard } from '../../../daemon/wildcards.ts';
 import type { Mode } from '../config.ts';
@@ -98,6 +99,14 @@ export class Permissions {
       this.restriction({ kind: 'read', target }, { tool: 'Read', isReadOnly: true, actions: [] }) ===
       undefined
     );
+  }
+
+  /** The same for a path of the index, which the system prompt would quote. */
+  mayQuote(path: string): boolean {
+    const { policy, places, guarded } = this;
+    const target = { given: join(places.user.given, path), real: join(places.user.real, path) };
+    const isRestricted = (rule: Rule): boolean => this.matches(rule, { kind: 'read', target }, 'Read', true);
+    return !guarded.isSecretInUser(target) && ![...policy.deny, ...policy.ask].some(isRestricted);
   }
 
   /** Whether a deny rule with this pattern would hold for a path. */

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PACKAGE_ROOT, resolveUserPath } from '../../../daemon/home.ts';
-import { isInside, realPaths } from '../../../daemon/real-path.ts';
+import { isInside, realEntry, realPaths } from '../../../daemon/real-path.ts';
 import type { Places, Target } from './places.ts';
 
 /** Files and folders with these names hold secrets, wherever they are and in any case. */
@@ -52,45 +52,48 @@ export const TRUSTED_IN_USER = [
 const TRUSTED_NAME =
   /\/(agents\.md|claude(\.local)?\.md|\.claude|\.mcp\.json|\.git|\.gitconfig|\.(bash|z)\w*(rc|profile|env|login)|\.profile|launchagents|\.config\/systemd)(\/|$)/;
 
+interface Resolved {
+  secrets: string[];
+  trusted: string[];
+  ownFolders: string[];
+}
+
 /** Knows which paths hold secrets, and which hold what Pulse itself runs or trusts. */
 export class GuardedPaths {
-  readonly secrets: string[];
-  readonly trusted: string[];
-  private readonly ownFolders: string[];
+  private resolved: Resolved | undefined;
+  private readonly credentials: string[];
+  private readonly named: () => string[];
   private readonly places: Places;
 
-  /** `trusted` are the files and folders that the config names: skills, settings, hook and job scripts. */
-  constructor(places: Places, trusted: string[]) {
-    const { paths, env } = places;
+  /** `trusted` gives the files and folders that the config names: skills, settings, hook and job scripts. */
+  constructor(places: Places, trusted: () => string[]) {
     this.places = places;
-    this.ownFolders = realPaths([paths.home, PACKAGE_ROOT]);
-    this.trusted = realPaths([paths.config, ...trusted]);
-    this.secrets = realPaths([
-      paths.state,
-      paths.envFile,
-      join(paths.home, 'backups'),
-      dirname(paths.logFile),
-      join(paths.user, 'Credentials'),
-      join(paths.user, 'CREDENTIALS'),
-      ...SECRETS_IN_USER_HOME.map((name) => resolveUserPath(paths.home, `~/${name}`, env)),
-    ]);
+    this.named = trusted;
+    this.credentials = ['Credentials', 'CREDENTIALS'].map((name) => realEntry(places.user.real, name));
+  }
+
+  get secrets(): string[] {
+    return this.resolve().secrets;
+  }
+
+  get trusted(): string[] {
+    return this.resolve().trusted;
   }
 
   /** Both spellings count: a link may lead into Credentials/, and Credentials/ may itself be a link. */
   isSecret({ given, real }: Target): boolean {
-    const hasSecretName = (path: string): boolean =>
-      this.belowRoot(path)
-        .split('/')
-        .some((name) => !ENV_TEMPLATE.test(name) && SECRET_NAME.test(name));
-
     // A process's environment and memory can be read as files.
     const isProcess = [given, real].some((path) => /^\/proc\/(\d+|self|thread-self)\//.test(path));
     return (
       isProcess ||
-      hasSecretName(given) ||
-      hasSecretName(real) ||
+      [given, real].some((path) => this.hasSecretName(path)) ||
       this.secrets.some((secret) => covers(secret, real))
     );
+  }
+
+  /** For a file that the index holds, which is in USER and is no link. */
+  isSecretInUser({ real }: Target): boolean {
+    return this.hasSecretName(real) || this.credentials.some((folder) => covers(folder, real));
   }
 
   /** Whether a folder has one of the known secret places somewhere below it. */
@@ -108,7 +111,31 @@ export class GuardedPaths {
       )
     )
       return true;
-    return !places.isInRoots(real) && this.ownFolders.some((folder) => covers(folder, real));
+    return !places.isInRoots(real) && this.resolve().ownFolders.some((folder) => covers(folder, real));
+  }
+
+  /** Only a turn that calls a tool needs these. */
+  private resolve(): Resolved {
+    const { paths, env } = this.places;
+    this.resolved ??= {
+      secrets: realPaths([
+        paths.state,
+        paths.envFile,
+        join(paths.home, 'backups'),
+        dirname(paths.logFile),
+        ...this.credentials,
+        ...SECRETS_IN_USER_HOME.map((name) => resolveUserPath(paths.home, `~/${name}`, env)),
+      ]),
+      trusted: realPaths([paths.config, ...this.named()]),
+      ownFolders: realPaths([paths.home, PACKAGE_ROOT]),
+    };
+    return this.resolved;
+  }
+
+  private hasSecretName(path: string): boolean {
+    return this.belowRoot(path)
+      .split('/')
+      .some((name) => !ENV_TEMPLATE.test(name) && SECRET_NAME.test(name));
   }
 
   /** In lower case. The names above USER and the workspace do not count: the original's home is under `.claude`. */

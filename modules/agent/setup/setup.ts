@@ -52,7 +52,7 @@ export interface Setup {
   skills: Skill[];
   agents: AgentDefinition[];
   /** The files and folders that all of this, and the user's jobs and modules, come from. */
-  trustedPaths: string[];
+  trustedPaths(): string[];
   /** Files that were passed over, and why. */
   problems: string[];
 }
@@ -131,7 +131,7 @@ export class SetupLoader {
       ),
       skills,
       agents: firstOfEachName([...readAll(definitionPaths.agents, parseAgent), ...BUILT_IN_AGENTS]),
-      trustedPaths: [
+      trustedPaths: () => [
         ...[skillDirs, commandDirs, agentDirs, settingsPaths].flat(),
         // Any of these may be a link to somewhere else.
         ...[...definitionPaths.skills, ...definitionPaths.agents].map((path) => realPath(path)),

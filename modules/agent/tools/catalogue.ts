@@ -2,6 +2,7 @@ import type { Tool as ToolDefinition } from '@anthropic-ai/sdk/resources/message
 import * as z from 'zod/mini';
 import { toJsonSchema } from '../../../daemon/http/openapi.ts';
 import type { Session } from '../session.ts';
+import type { Conversation } from '../store.ts';
 import { bashTool, taskStopTool } from './bash.ts';
 import { agentTool, skillTool } from './delegate.ts';
 import { globTool } from './glob.ts';
@@ -50,9 +51,13 @@ export class Catalogue {
   constructor(session: Session, mcpTools: Tool[]) {
     this.session = session;
     const added = [...session.parts.addedTools, ...mcpTools].sort((a, b) => (a.name < b.name ? -1 : 1));
-    const usable = [...BUILT_IN, ...added]
-      .filter((tool, index, all) => all.findIndex(({ name }) => name === tool.name) === index)
-      .filter((tool) => session.mayUse(tool.name) && (tool.isAvailable?.(session) ?? true));
+    const byName = new Map<string, Tool>();
+    for (const tool of [...BUILT_IN, ...added]) {
+      if (!byName.has(tool.name)) byName.set(tool.name, tool);
+    }
+    const usable = [...byName.values()].filter(
+      (tool) => session.mayUse(tool.name) && (tool.isAvailable?.(session) ?? true),
+    );
 
     const deferred = usable.filter(({ isDeferred }) => isDeferred);
     this.tools =
@@ -60,8 +65,8 @@ export class Catalogue {
   }
 
   /** What the model is shown, in a fixed order, since it is the start of the cached prefix. */
-  definitions(): ToolDefinition[] {
-    const loaded = this.loadedNames().flatMap((name) =>
+  definitions(conversation: Conversation): ToolDefinition[] {
+    const loaded = loadedNames(conversation).flatMap((name) =>
       this.tools.filter((tool) => tool.isDeferred && tool.name === name),
     );
     return [...this.tools.filter(({ isDeferred }) => !isDeferred), ...loaded].map(
@@ -71,11 +76,6 @@ export class Catalogue {
         return { name, description, input_schema: { ...schema, type: 'object' } };
       },
     );
-  }
-
-  private loadedNames(): string[] {
-    const { parts, conversationId } = this.session;
-    return JSON.parse(parts.conversations.get(conversationId).loaded_tools);
   }
 
   private searchTool(deferred: Tool[]): Tool {
@@ -91,7 +91,10 @@ export class Catalogue {
         if (found.length === 0) return 'No tool matches.';
 
         const { parts, conversationId } = this.session;
-        const loaded = new Set([...this.loadedNames(), ...found.map(({ name }) => name)]);
+        const loaded = new Set([
+          ...loadedNames(parts.conversations.get(conversationId)),
+          ...found.map(({ name }) => name),
+        ]);
         parts.conversations.update(conversationId, { loaded_tools: JSON.stringify([...loaded]) });
         return `You can now call: ${found.map(({ name }) => name).join(', ')}.`;
       },
@@ -100,6 +103,10 @@ export class Catalogue {
 }
 
 const SEARCH_INPUT = z.object({ query: z.string().check(z.maxLength(1000)) });
+
+function loadedNames({ loaded_tools }: Conversation): string[] {
+  return JSON.parse(loaded_tools);
+}
 
 function findTools(tools: Tool[], query: string): Tool[] {
   const words = query

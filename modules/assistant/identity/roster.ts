@@ -27,7 +27,7 @@ export interface Roster {
 
 /** Reads the assistants afresh each time, so an edit applies at once. A broken file leaves its last good reading. */
 export class RosterReader {
-  private readonly lastGood = new Map<string, Identity>();
+  private readonly lastGood = new Map<string, { read: string; identity: Identity }>();
   private lastRegistry: Table = {};
   private readonly user: string;
 
@@ -63,7 +63,7 @@ export class RosterReader {
       }
     };
 
-    const parents = PARENT_FOLDERS.map((name) => join(this.user, name));
+    const parents = PARENT_FOLDERS.map((name) => join(this.user, name)).filter(existsSync);
     const presets = attempt(() => readPresets(join(this.user, 'DA'))) ?? new Map<string, Preset>();
     const registry =
       attempt(() => parents.map((parent) => readYaml(join(parent, '_registry.yaml'))).find(Boolean) ?? {}) ??
@@ -94,10 +94,11 @@ export class RosterReader {
     const load = (folder: string, isWorker: boolean): Identity => {
       const file = find(folder, YAML_NAME) ?? join(folder, YAML_FILE);
       const place: Place = { slug: basename(folder), folder, file, isWorker, source: 'none' };
-      const identity = attempt(() => this.readIdentity(place, presets));
-      if (identity) this.lastGood.set(folder, identity);
-
-      return this.lastGood.get(folder) ?? toIdentity(place, [CAUTIOUS], presets);
+      return (
+        attempt(() => this.readIdentity(place, presets)) ??
+        this.lastGood.get(folder)?.identity ??
+        toIdentity(place, [CAUTIOUS], presets)
+      );
     };
     return {
       primary: load(primaryFolder, false),
@@ -110,18 +111,27 @@ export class RosterReader {
   private readIdentity(place: Place, presets: Map<string, Preset>): Identity {
     const yaml = readYaml(place.file) ?? {};
     if (dig(yaml, 'core', 'name') ?? dig(yaml, 'name'))
-      return toIdentity({ ...place, source: 'yaml' }, [yaml], presets);
+      return this.identityOf({ ...place, source: 'yaml' }, [yaml], presets);
 
     const shared = place.isWorker ? [] : [this.user, join(this.user, 'DIGITAL_ASSISTANT')];
     const page =
       find(place.folder, MARKDOWN_NAME) ??
       shared.map((folder) => find(folder, /^da[_ -]?identity\.md$/i)).find(Boolean);
     const markdown = page && readMarkdown(readStrictly(page) ?? '');
-    return toIdentity(
+    return this.identityOf(
       { ...place, source: page ? 'markdown' : 'none' },
       [yaml, markdown].filter(isTable),
       presets,
     );
+  }
+
+  /** Every turn asks for it, and what was read has seldom changed. */
+  private identityOf(place: Place, layers: Table[], presets: Map<string, Preset>): Identity {
+    const read = JSON.stringify([place, layers, [...presets]]);
+    const known = this.lastGood.get(place.folder);
+    const identity = known?.read === read ? known.identity : toIdentity(place, layers, presets);
+    this.lastGood.set(place.folder, { read, identity });
+    return identity;
   }
 }
 

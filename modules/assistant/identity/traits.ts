@@ -49,14 +49,14 @@ export function readTraits(written: unknown, base?: Traits): Traits {
   return mapTraits((trait) => asNumber(dig(written, trait)) ?? base?.[trait]);
 }
 
+const BUILT_IN_PRESETS = BUILT_IN.map(([name, description, scores]): [string, Preset] => [
+  name,
+  { description, traits: mapTraits((_, index) => scores[index]) },
+]);
+
 /** Ours, and over them those in the folder's `_presets.yaml`. */
 export function readPresets(daFolder: string): Map<string, Preset> {
-  const presets = new Map<string, Preset>(
-    BUILT_IN.map(([name, description, scores]) => [
-      name,
-      { description, traits: mapTraits((_, index) => scores[index]) },
-    ]),
-  );
+  const presets = new Map(BUILT_IN_PRESETS);
   const written = dig(readYaml(join(daFolder, '_presets.yaml')), 'presets');
   for (const [name, preset] of Object.entries(isTable(written) ? written : {})) {
     presets.set(name.toLowerCase(), {
