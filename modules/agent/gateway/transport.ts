@@ -18,7 +18,9 @@ export async function fetchModel(url: string | URL | Request, init: RequestInit 
 
   const address = String(url);
   const send = address.startsWith('https:') ? requestHttps : requestHttp;
-  const request = send(address, { method, headers: Object.fromEntries(init.headers as Headers) });
+  // With no such header, a proxy would be free to compress the answer.
+  const headers = { ...Object.fromEntries(init.headers as Headers), 'accept-encoding': 'identity' };
+  const request = send(address, { method, headers });
   // The SDK makes a signal for each request, so the listener goes when that does.
   signal?.addEventListener('abort', () => request.destroy(signal.reason));
   if (!request.reusedSocket) limitConnecting(request);

@@ -1,0 +1,117 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { neverConnected } from '../../../modules/agent/gateway/failures.ts';
+import { fetchModel } from '../../../modules/agent/gateway/transport.ts';
+import { makeCertificate } from '../../support/certificate.ts';
+import { runDaemon } from '../../support/command.ts';
+import { startPulse } from '../../support/daemon.ts';
+import { API_KEY, fakeAnthropic } from '../../support/fake-anthropic.ts';
+import { makeHome } from '../../support/home.ts';
+import { serve } from '../../support/server.ts';
+import { describeWithPackage } from '../../support/system-package.ts';
+import { passRetryWait } from './start.ts';
+
+const configFor = (url) => `[agent]\nbase_url = "${url}"\napi_key = "${API_KEY}"\n`;
+const post = (url) => fetchModel(url, { method: 'POST', headers: new Headers(), body: '{}' });
+
+async function listen(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return `https://127.0.0.1:${server.address().port}`;
+}
+
+async function askThroughRetries(pulse) {
+  const asking = pulse.ask('Hi');
+  for (const waitMs of [500, 1000]) await passRetryWait(pulse, waitMs);
+  return asking;
+}
+
+it('does not take the key to where a redirect points', async () => {
+  const elsewhere = await fakeAnthropic();
+  const url = await serve((_, response) =>
+    response.writeHead(307, { location: `${elsewhere.url}/v1/messages` }).end(),
+  );
+  const pulse = await startPulse({ config: configFor(url) });
+
+  expect(await pulse.ask('Hi')).toMatchObject({
+    status: 'error',
+    reason: expect.stringMatching(/307.*base_url/),
+    cost_usd: 0,
+  });
+  expect(elsewhere.requests).toEqual([]);
+});
+
+it.each([204, 999])('ends the turn with an error when the answer is a bare %i', async (status) => {
+  const url = await serve((_, response) => response.writeHead(status, { 'set-cookie': ['a', 'b'] }).end());
+  expect((await askThroughRetries(await startPulse({ config: configFor(url) }))).status).toBe('error');
+});
+
+it.each(['before', 'after'])('hangs up at an interrupt %s the answer has begun', async (when) => {
+  let closing;
+  const url = await serve((_, response) => {
+    closing = once(response, 'close');
+    if (when === 'after') response.writeHead(200, { 'content-type': 'text/event-stream' }).write(': hm\n\n');
+  });
+  const pulse = await startPulse({ config: configFor(url) });
+  const asking = pulse.ask('Hi', { conversation: 'chat' });
+  await expect.poll(() => closing !== undefined).toBe(true);
+
+  await pulse.post('/api/agent/conversations/chat/interrupt');
+
+  await closing;
+  expect((await asking).status).toBe('interrupted');
+});
+
+it('asks for an answer that is not compressed, and keeps its connection for the next call', async () => {
+  const seen = [];
+  const url = await serve(({ headers, socket }, response) => {
+    seen.push([headers['accept-encoding'], socket.remotePort]);
+    response.writeHead(400).end('No');
+  });
+
+  for (const _ of [1, 2]) expect(await (await post(url)).text()).toBe('No');
+
+  expect(seen).toEqual(Array(2).fill(['identity', seen[0][1]]));
+});
+
+it('gives up on a handshake that never ends, and knows that no work was done', async () => {
+  const url = await listen(createServer((socket) => socket.resume()));
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const failing = post(url).catch((error) => error);
+  vi.advanceTimersByTime(10_000);
+  vi.useRealTimers();
+
+  expect((await failing).message).toBe('no connection within 10 s');
+  expect(neverConnected(await failing)).toBe(true);
+});
+
+describeWithPackage('over TLS', { debianPackage: 'openssl', program: 'openssl' }, (openssl) => {
+  async function secureModel() {
+    const model = await fakeAnthropic();
+    const { key, cert, env } = makeCertificate(openssl);
+    const relay = createTlsServer({ key, cert }, (socket) => {
+      const onward = connect(new URL(model.url).port, '127.0.0.1');
+      for (const end of [socket, onward]) end.on('error', () => {});
+      socket.pipe(onward).pipe(socket);
+    });
+    return { model, env, config: configFor(await listen(relay)) };
+  }
+
+  it('the built daemon gets its answers', async () => {
+    const { config, env } = await secureModel();
+    const daemon = await runDaemon(makeHome({ config, env }));
+
+    for (const text of ['Hi', 'Grüße, 字'])
+      expect(await daemon.ask(text)).toMatchObject({ status: 'success', text: 'Done.' });
+  });
+
+  it('nothing goes to a server whose certificate is not trusted, and nothing is charged', async () => {
+    const { model, config } = await secureModel();
+    const { reason, cost_usd } = await askThroughRetries(await startPulse({ config }));
+
+    expect(reason).toContain('self-signed certificate');
+    expect([cost_usd, model.requests]).toEqual([0, []]);
+  });
+});
