@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
-import { median, newHome, startPulse } from './harness.mjs';
+import { median, newHome, startBare, startPulse, timed } from './harness.mjs';
 
 const ITEMS = 10_000;
 
@@ -16,6 +16,12 @@ async function idleMemoryMb(config) {
     await pulse.stop();
   }
   return median(samples);
+}
+
+async function typicalMs(work) {
+  const times = [];
+  for (let call = 0; call < 1000; call++) times.push(await timed(work));
+  return median(times);
 }
 
 export async function* measure() {
@@ -51,14 +57,19 @@ export async function* measure() {
     }),
   );
 
-  const times = [];
-  for (let call = 0; call < 1000; call++) {
-    const startedAt = performance.now();
+  const callAction = async () => {
     const { success } = await pulse.post('/api/arbol/actions/A_PASS', { content: 'text' });
     if (!success) throw new Error('The action failed.');
-    times.push(performance.now() - startedAt);
-  }
-  yield { name: 'Warm action call, HTTP included', unit: 'ms', value: median(times), max: 2 };
+  };
+  const bare = await startBare();
+  yield {
+    name: 'Warm action call, HTTP included',
+    unit: 'ms',
+    value: await typicalMs(callAction),
+    baseline: await typicalMs(() => bare.get('/')),
+    max: 2,
+  };
+  await bare.stop();
 
   await pulse.post('/api/arbol/flows/many/trigger', {});
   let early;

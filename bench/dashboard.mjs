@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { median, newHome, startPulse } from './harness.mjs';
+import { median, newHome, startBare, startPulse } from './harness.mjs';
 import { writeUserTree } from './user-tree.mjs';
 
 const FILE_COUNT = 10_000;
@@ -10,7 +10,7 @@ const ROUNDS = 5;
 export async function* measure() {
   const home = newHome();
   writeUserTree(join(home, 'USER'), FILE_COUNT);
-  const pulse = await startPulse(home);
+  const [bare, pulse] = [await startBare(), await startPulse(home)];
   await pulse.get('/api/user/search?q=ready');
 
   const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
@@ -20,15 +20,20 @@ export async function* measure() {
       headers: { authorization: `Bearer ${pulse.token}` },
     });
     await page.request.get((await link.json()).path);
-    yield* timePages(page, home);
-    yield { name: 'Memory after these pages', unit: 'MB', value: pulse.memoryMb() };
+    yield* timePages(page, home, `http://127.0.0.1:${bare.port}/`);
+    yield {
+      name: 'Memory after these pages',
+      unit: 'MB',
+      value: pulse.memoryMb(),
+      baseline: bare.memoryMb(),
+    };
   } finally {
     await browser.close();
-    await pulse.stop();
+    await Promise.all([bare.stop(), pulse.stop()]);
   }
 }
 
-async function* timePages(page, home) {
+async function* timePages(page, home, bareUrl) {
   const timeUntil = async (text, action) => {
     const startedAt = performance.now();
     await action();
@@ -41,17 +46,15 @@ async function* timePages(page, home) {
     return median(times);
   };
 
-  yield {
-    name: 'Today, first visit, 10,000 files',
-    unit: 'ms',
-    value: await timeUntil('overdue reviews', () => page.goto('/')),
-  };
+  const firstVisitMs = await timeUntil('overdue reviews', () => page.goto('/'));
   const scriptBytes = await page.evaluate(() =>
     performance
       .getEntriesByType('resource')
       .filter(({ name }) => name.endsWith('.js'))
       .reduce((sum, { encodedBodySize }) => sum + encodedBodySize, 0),
   );
+  const baseline = await typical(() => timeUntil('"status"', () => page.goto(bareUrl)));
+  yield { name: 'Today, first visit, 10,000 files', unit: 'ms', value: firstVisitMs, baseline };
   yield { name: '  its compressed script', unit: 'KB', value: scriptBytes / 1000, max: 100 };
 
   for (const [path, text] of [
@@ -63,6 +66,7 @@ async function* timePages(page, home) {
       name: `Load ${path}`,
       unit: 'ms',
       value: await typical(() => timeUntil(text, () => page.goto(path))),
+      baseline,
       max: 1000,
     };
   }
@@ -70,5 +74,5 @@ async function* timePages(page, home) {
     timeUntil(`Fresh${round}`, () =>
       writeFileSync(join(home, `USER/Fresh${round}.md`), '---\ncategory: travel\n---\n'),
     );
-  yield { name: 'New file to its tile', unit: 'ms', value: await typical(addFile), max: 500 };
+  yield { name: 'New file to its tile', unit: 'ms', value: await typical(addFile), baseline, max: 500 };
 }

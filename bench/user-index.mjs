@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, existsSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, rmSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { env, median, newHome, percentile, startBare, startPulse, timed, until } from './harness.mjs';
@@ -12,14 +12,15 @@ const STATS = '/api/user-index?filter=stats';
 
 export async function* measure() {
   const tree = makeTree(10_000);
+  const bare = await startBare();
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
     for (const suffix of ['', '-wal', '-shm'])
       rmSync(join(tree.home, `state/cache.db${suffix}`), { force: true });
     rounds.push({
       readMs: timeReading(tree),
-      ...(await timeIndex(tree)),
-      restartMs: (await timeIndex(tree)).listedMs,
+      ...(await timeIndex(tree, bare)),
+      restartMs: (await timeIndex(tree, bare)).listedMs,
     });
   }
   const typical = (key) => median(rounds.map((round) => round[key]));
@@ -32,25 +33,26 @@ export async function* measure() {
 
   yield { ...againstReading('First index of 10,000 files', 'listedMs'), maxRatio: 3 };
   yield againstReading('  until search is complete too', 'searchableMs');
-  yield {
-    name: '  slowest health answer meanwhile',
-    unit: 'ms',
-    value: typical('slowestHealthMs'),
-    max: 100,
-  };
-  yield { name: '  peak memory meanwhile', unit: 'MB', value: typical('peakMb') };
+  yield slowestHealth(typical);
+  yield { name: '  peak memory meanwhile', unit: 'MB', value: typical('peakMb'), baseline: bare.memoryMb() };
   yield { ...againstReading('Index after a restart', 'restartMs'), maxRatio: 1 };
 
   yield* timeUse(makeTree(100), { withQueries: false });
   yield* timeUse(tree, { withQueries: true });
 
-  const large = await timeIndex(makeTree(100_000));
+  const large = await timeIndex(makeTree(100_000), bare);
   for (const [name, key] of [
     ['100,000 files, against 10,000', 'listedMs'],
     ['  until search is complete too', 'searchableMs'],
   ])
     yield { name, unit: 'ms', value: large[key], baseline: typical(key), maxRatio: 12 };
-  yield { name: '  slowest health answer meanwhile', unit: 'ms', value: large.slowestHealthMs, max: 100 };
+  yield slowestHealth((key) => large[key]);
+  await bare.stop();
+}
+
+function slowestHealth(figure) {
+  const [value, baseline] = [figure('slowestHealthMs'), figure('slowestBareMs')];
+  return { name: '  slowest health answer meanwhile', unit: 'ms', value, baseline, max: 100 };
 }
 
 function makeTree(fileCount) {
@@ -64,10 +66,10 @@ function timeReading({ home }) {
 }
 
 /** Times run from the moment that the modules are ready, which is when the scan begins. */
-async function timeIndex({ home, paths, words }) {
+async function timeIndex({ home, paths, words }, bare) {
   const pulse = await startPulse(home);
   const startedAt = await pulse.printedAt;
-  const times = { slowestHealthMs: 0 };
+  const times = { slowestHealthMs: 0, slowestBareMs: 0 };
 
   const indexing = (async () => {
     const { total_files } = await pulse.get(STATS);
@@ -80,6 +82,7 @@ async function timeIndex({ home, paths, words }) {
 
   while (times.searchableMs === undefined) {
     times.slowestHealthMs = Math.max(times.slowestHealthMs, await timed(() => pulse.get('/healthz')));
+    times.slowestBareMs = Math.max(times.slowestBareMs, await timed(() => bare.get('/')));
     await Promise.race([indexing, delay(20)]);
   }
   const peakMb = pulse.peakMemoryMb();
@@ -100,7 +103,10 @@ async function* timeUse({ home, paths, words }, { withQueries }) {
   await search(pulse, words[1]);
   const socket = await pulse.socket('user.file.updated');
 
-  const times = { edit: [], stats: [], search: [], bare: [] };
+  const plainFile = join(newHome({ 'plain.md': '' }), 'plain.md');
+  const watcher = watch(plainFile);
+
+  const times = { edit: [], plainEdit: [], stats: [], search: [], bare: [] };
   for (let edit = 0; edit < EDITS; edit++) {
     const editMs = await timed(async () => {
       const announced = once(socket, 'message');
@@ -116,11 +122,24 @@ async function* timeUse({ home, paths, words }, { withQueries }) {
       times.bare.push(await timed(() => bare.get('/')));
     }
     await delay(50);
+
+    const plainMs = await timed(async () => {
+      appendFileSync(plainFile, `\nmarker${edit}x\n`);
+      await once(watcher, 'change');
+      await bare.get('/');
+    });
+    times.plainEdit.push(plainMs);
   }
+  watcher.close();
 
   const count = paths.length.toLocaleString('en');
-  yield { name: `Edit to event and search, ${count} files`, unit: 'ms', value: median(times.edit), max: 50 };
-  yield { name: '  slowest', unit: 'ms', value: Math.max(...times.edit), max: 50 };
+  for (const [name, rank] of [
+    [`Edit to event and search, ${count} files`, 50],
+    ['  slowest', 100],
+  ]) {
+    const [value, baseline] = [times.edit, times.plainEdit].map((samples) => percentile(samples, rank));
+    yield { name, unit: 'ms', value, baseline, max: 50 };
+  }
   if (withQueries) {
     const common = { unit: 'ms', baseline: median(times.bare), max: 10 };
     yield { ...common, name: `Stats, ${count} files`, value: median(times.stats) };
@@ -129,6 +148,7 @@ async function* timeUse({ home, paths, words }, { withQueries }) {
       name: '  the slowest tenth, of words in most files',
       unit: 'ms',
       value: percentile(times.search, 90),
+      baseline: percentile(times.bare, 90),
     };
     const peak = (name) => ({ name, unit: 'MB', value: pulse.peakMemoryMb(), baseline: bare.memoryMb() });
     yield { ...peak('  peak memory'), maxRatio: 2.5 };
