@@ -9,7 +9,7 @@ import { type Clock, settlesWithin, systemClock } from './clock.ts';
 import { messageOf } from './errors.ts';
 import type { Environment } from './home.ts';
 import { LIMITS } from './limits.ts';
-import { birthOf, listMarkedProcesses, MARKER_VARIABLE, signalGroup } from './processes.ts';
+import { birthOf, isGroupAlive, listMarkedProcesses, MARKER_VARIABLE, signalGroup } from './processes.ts';
 import type { Store } from './store.ts';
 
 // These two wait for the operating system, not for a schedule, so they use real time.
@@ -183,7 +183,8 @@ async function endGroup(groupId: number): Promise<void> {
   if (!signalGroup(groupId, 'SIGTERM')) return;
 
   const deadline = performance.now() + KILL_GRACE_MS;
-  while (signalGroup(groupId, 0) && performance.now() < deadline) await delay(10);
+  do await delay(10);
+  while (isGroupAlive(groupId) && performance.now() < deadline);
   signalGroup(groupId, 'SIGKILL');
 }
 

@@ -29,6 +29,20 @@ export function signalGroup(groupId: number, signal: NodeJS.Signals | 0): boolea
   }
 }
 
+/** A dead process stays in its group until it is collected, which in a container can take long, or never happen. */
+export function isGroupAlive(groupId: number): boolean {
+  if (!signalGroup(groupId, 0)) return false;
+  if (process.platform !== 'linux') return true;
+
+  // Newest first, where a survivor is most likely. One whose first thread has ended reads as dead, but has others.
+  return listPids()
+    .reverse()
+    .some((pid) => {
+      const fields = statFields(pid);
+      return Number(fields?.[2]) === groupId && (fields?.[0] !== 'Z' || Number(fields[17]) > 1);
+    });
+}
+
 /** Tells a process apart from a later one that was given the same pid. Linux only. */
 export function birthOf(pid: number): string | undefined {
   const startTicks = statFields(pid)?.[19];
@@ -44,9 +58,11 @@ export function listMarkedProcesses(): MarkedProcess[] {
     return listing.split('\n').flatMap((line) => marked(line, () => Number.parseInt(line, 10)));
   }
 
-  return readdirSync('/proc')
-    .filter((name) => /^\d+$/.test(name))
-    .flatMap((pid) => marked(readProc(`${pid}/environ`), () => Number(statFields(Number(pid))?.[2])));
+  return listPids().flatMap((pid) => marked(readProc(`${pid}/environ`), () => Number(statFields(pid)?.[2])));
+}
+
+function listPids(): number[] {
+  return readdirSync('/proc').map(Number).filter(Number.isInteger);
 }
 
 function marked(environment: string | undefined, groupId: () => number): MarkedProcess[] {
