@@ -159,9 +159,13 @@ export class IndexCache {
     return this.db.get<{ id: number | null }>('SELECT max(id) AS id FROM files')?.id ?? 0;
   }
 
-  nextIncomplete(afterId: number, throughId: number): { id: number; path: string } | undefined {
+  nextIncomplete(
+    afterId: number,
+    throughId: number,
+  ): { id: number; path: string; readAtMs: number } | undefined {
     return this.db.get(
-      'SELECT id, path FROM files WHERE id > ? AND id <= ? AND signature IS NULL ORDER BY id LIMIT 1',
+      `SELECT id, path, read_at AS readAtMs FROM files
+       WHERE id > ? AND id <= ? AND signature IS NULL ORDER BY id LIMIT 1`,
       afterId,
       throughId,
     );

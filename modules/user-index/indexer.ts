@@ -245,7 +245,9 @@ export class Indexer {
       if (!next) continue;
 
       const file = readUserFile(this.root, next.path);
-      if (!file || !this.cache.complete(next.id, file)) this.refresh(next.path);
+      // Completed, an edit would be old news when the watcher reports it. A time to come is that of a wrong clock.
+      const isEdited = file && file.changedAtMs > next.readAtMs && file.changedAtMs <= Date.now();
+      if (!file || isEdited || !this.cache.complete(next.id, file)) this.refresh(next.path);
     }
   }
 

@@ -28,6 +28,8 @@ export interface UserFile {
   signature: Signature;
   size: number;
   modifiedAtMs: number;
+  /** Unlike `modifiedAtMs`, no program can set it. */
+  changedAtMs: number;
   /** Of the bytes on disk. Null when they could not be read. */
   etag: string | null;
   /** Null when the file could not be read as text; `document.problem` says why. */
@@ -62,6 +64,7 @@ export function readUserFile(root: string, path: string): UserFile | undefined {
     signature: signatureOf(stats),
     size: stats.size,
     modifiedAtMs: stats.mtimeMs,
+    changedAtMs: Math.floor(stats.ctimeMs),
     etag,
     text,
     body,

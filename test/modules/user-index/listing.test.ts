@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { symlinkSync } from 'node:fs';
+import { renameSync, statSync, symlinkSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { IndexCache } from '../../../modules/user-index/cache.ts';
 import { readBatch, toListing } from '../../../modules/user-index/listing.ts';
@@ -53,4 +53,26 @@ it.each([
   expect((await pulse.read('/api/user/search?q=same')).results).toMatchObject([{ path: 'Same.md' }]);
   expect((await pulse.read('/api/user-index?filter=stats')).by_kind[kind]).toBe(1);
   expect(announced).toEqual(['Edited.md']);
+});
+
+it('announces an edit that comes just after the listing, and changes nothing that is listed', async () => {
+  const home = makeHome({ files: { 'USER/A.md': '', 'New/Mood.md': '# Glad' } });
+  const titles = [];
+  const editor = {
+    name: 'editor',
+    start({ events }) {
+      events.on('user.file.updated', ({ data }) => {
+        if (titles.push(data.title) > 1) return;
+        const listedAtMs = Date.now();
+        do home.write('USER/New/Mood.md', '# Glum');
+        while (statSync(home.path('USER/New/Mood.md')).ctimeMs < listedAtMs + 1);
+      });
+    },
+  };
+  const pulse = await startPulse({ home, modules: [editor] });
+  await pulse.read('/api/user/search?q=anything');
+
+  renameSync(home.path('New'), home.path('USER/New'));
+
+  await expect.poll(() => titles).toEqual(['Glad', 'Glum']);
 });
