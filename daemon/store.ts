@@ -1,4 +1,4 @@
-import { closeSync, existsSync, fsync, openSync } from 'node:fs';
+import { closeSync, existsSync, fsync, openSync, realpathSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { messageOf, PulseError } from './errors.ts';
 import { explainRefusedWrite } from './storage/faults.ts';
@@ -17,6 +17,7 @@ export class Store {
   /** Hears of every statement that fails. */
   onError: ((error: unknown) => void) | undefined;
   private readonly statements = new Map<string, Database.Statement>();
+  private logPath: string | undefined;
   private transact: ((work: () => unknown) => unknown) | undefined;
 
   constructor(path: string, { readonly = false } = {}) {
@@ -58,14 +59,20 @@ export class Store {
     }
   }
 
-  /** Starts the sync that `withoutSync` has left out, on another thread. */
+  /** Starts the sync that `withoutSync` has left out, on another thread. It never throws: the work is stored. */
   syncInBackground(): void {
-    // SQLite holds no lock on this file, so closing it drops none.
-    const log = this.watched(() => openSync(`${this.connection.name}-wal`, 'r'));
-    fsync(log, (error) => {
-      closeSync(log);
-      if (error) this.onError?.(error);
-    });
+    try {
+      // The log lies beside the real file, which is elsewhere when the database is a link.
+      this.logPath ??= `${realpathSync(this.connection.name)}-wal`;
+      // SQLite holds no lock on the log, so closing it drops none.
+      const log = openSync(this.logPath, 'r');
+      fsync(log, (error) => {
+        closeSync(log);
+        if (error) this.onError?.(error);
+      });
+    } catch (error) {
+      this.onError?.(error);
+    }
   }
 
   close(): void {

@@ -6,8 +6,9 @@ import type { Endpoint, ProviderFailure } from './model.ts';
 /** A server keeps a stream alive while the model thinks, so this much silence is a dead connection. */
 export const SILENCE_MS = 2 * MINUTE_MS;
 
+/** `EPROTO` is how node:https reports a handshake that failed. */
 const NEVER_CONNECTED =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH|(UND_ERR_)?CONNECT_TIMEOUT)$|CERT|TLS|SSL/;
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH|EPROTO|(UND_ERR_)?CONNECT_TIMEOUT)$|CERT|TLS|SSL|UNABLE_TO_VERIFY/;
 
 export const KEY_VARIABLES = { anthropic: 'ANTHROPIC_API_KEY', openai: 'OPENAI_API_KEY' };
 

@@ -1,3 +1,4 @@
+import { renameSync, symlinkSync } from 'node:fs';
 import { LLMock } from '@copilotkit/aimock';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
@@ -107,6 +108,27 @@ describe('spend', () => {
       `${model.config}model = "home-made"\ndaily_budget_usd = 0\n[agent.prices.home-made]\ninput = 0\noutput = 0`,
     );
     expect(await pulse.ask('Hi')).toMatchObject({ status: 'success', cost_usd: 0 });
+  });
+
+  it('is nothing when https is spoken to a server that has none', async () => {
+    const { model, pulse } = await startAgent();
+    await pulse.saveConfig(model.config.replace('http:', 'https:'));
+    const asking = pulse.ask('Hi');
+    for (const waitMs of [500, 1000]) await passRetryWait(pulse, waitMs);
+
+    expect(await asking).toMatchObject({ status: 'error', cost_usd: 0 });
+  });
+
+  it('is recorded when the database is a link to another folder', async () => {
+    const { pulse: before } = await startAgent();
+    const { home } = before;
+    await before.stop();
+    renameSync(home.path('state/pulse.db'), home.path('../moved.db'));
+    symlinkSync(home.path('../moved.db'), home.path('state/pulse.db'));
+    const pulse = await startPulse({ home });
+
+    expect((await pulse.ask('Hi')).status).toBe('success');
+    expect(await pulse.read('/api/spend')).toMatchObject({ today_usd: 0.0004, reserved_usd: 0 });
   });
 
   it('is estimated when the server reports no usage', async () => {
