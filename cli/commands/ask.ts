@@ -1,4 +1,5 @@
 import { messageOf } from '../../daemon/errors.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { followTurn, remark } from '../agent-turn.ts';
 import { Client, CommandError } from '../client.ts';
@@ -53,7 +54,7 @@ function readSchema(path: string | undefined): unknown {
   try {
     const text = readTextFile(path);
     if (text === undefined) throw new Error('there is no such file');
-    return JSON.parse(text);
+    return parseJsonText(text);
   } catch (error) {
     throw new CommandError(
       'invalid_request',

@@ -6,6 +6,7 @@ import { loadConfig } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
 import { chosenPort } from '../../daemon/http/binding.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 import { realPath } from '../../daemon/real-path.ts';
 import { replaceFile } from '../../daemon/replace-file.ts';
 import { shellQuote } from '../../daemon/text.ts';
@@ -96,7 +97,7 @@ async function setHooks({ json, options }: HookInvocation, wanted: Group[]): Pro
 /** What is returned is the file's own JSON, with its keys in their order. */
 function parseSettings(file: string, text: string | undefined): Settings {
   try {
-    const settings: Settings = JSON.parse(text?.trim() || '{}');
+    const settings = parseJsonText(text?.trim() || '{}') as Settings;
     parseRequest(settingsSchema, settings);
     return settings;
   } catch (error) {

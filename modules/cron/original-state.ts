@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { every, SECOND_MS } from '../../daemon/clock.ts';
 import { codeOf, messageOf } from '../../daemon/errors.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
@@ -73,7 +74,7 @@ export function adoptLaterRuns(context: ModuleContext, store: CronStore): void {
 /** By job name. `undefined` if the file is there and cannot be read. */
 function readLastRuns(path: string): Map<string, LastRun> | undefined {
   try {
-    const { jobs } = fileSchema.parse(JSON.parse(readTextFile(path) ?? '{"jobs":{}}'));
+    const { jobs } = fileSchema.parse(parseJsonText(readTextFile(path) ?? '{"jobs":{}}'));
     const lastRuns = new Map<string, LastRun>();
     for (const [name, entry] of Object.entries(jobs)) {
       const { data } = jobSchema.safeParse(entry);

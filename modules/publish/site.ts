@@ -15,6 +15,10 @@ a{color:inherit}small,h2{font-family:system-ui,sans-serif}pre{overflow:auto}:roo
 const markdown = new MarkdownIt({ html: false }).disable('image');
 const { escapeHtml } = markdown.utils;
 
+/** The library makes several objects for each mark, so a file of little else would fill the heap. */
+const MAX_MARKS = 100_000;
+const MARK = /[*_`~[<>|#+\\&\n-]/g;
+
 /** Every file of the site, by its path in it. */
 export function renderSite(title: string, entries: PublishedEntry[]): Map<string, string> {
   const files = new Map([[DATA_FILE, `${JSON.stringify({ entries }, null, 2)}\n`]]);
@@ -26,7 +30,7 @@ export function renderSite(title: string, entries: PublishedEntry[]): Map<string
     let line = `${name}: ${escapeHtml(entry.content)}`;
     if (entry.publish !== 'daemon-summary') {
       const path = pagePath(entry.path);
-      const body = `<p><small><a href="../index.html">${escapeHtml(title)}</a></small></p>\n${markdown.render(entry.content)}<p><small>${updated}</small></p>`;
+      const body = `<p><small><a href="../index.html">${escapeHtml(title)}</a></small></p>\n${toHtml(entry.content)}<p><small>${updated}</small></p>`;
       files.set(path, page(entry.title, body));
       line = `<a href="${path}">${name}</a>`;
     }
@@ -44,6 +48,13 @@ export function renderSite(title: string, entries: PublishedEntry[]): Map<string
     page(title, `<h1>${escapeHtml(title)}</h1>\n${sections.join('\n') || '<p>Nothing is published.</p>'}`),
   );
   return files;
+}
+
+function toHtml(content: string): string {
+  const marks = content.length - content.replace(MARK, '').length;
+  return marks > MAX_MARKS
+    ? `<pre style="white-space:pre-wrap">${escapeHtml(content)}</pre>\n`
+    : markdown.render(content);
 }
 
 /** The hash keeps apart names that differ only in case or in what the slug drops. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
+import { parseRecord } from '../../daemon/json-lines.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { Entry } from '../user-index/index.ts';
 import { type Dimensions, dimensionsSchema, FROM_VERIFICATION_LEVEL } from './dimensions.ts';
@@ -166,18 +167,13 @@ function rateAudit(life: string): Rating<'audit_chain_strength'> {
 }
 
 function isLinked(text: string): boolean {
-  try {
-    const events: { hash?: unknown; prev_hash?: unknown }[] = text
-      .trim()
-      .split(/\n+/)
-      .map((line) => JSON.parse(line));
-    return (
-      events.length > 1 &&
-      events.slice(1).every(({ prev_hash }, index) => Boolean(prev_hash) && prev_hash === events[index]?.hash)
-    );
-  } catch {
-    return false;
-  }
+  const events = text.trim().split(/\n+/).map(parseRecord);
+  return (
+    events.length > 1 &&
+    events
+      .slice(1)
+      .every((event, index) => Boolean(event?.prev_hash) && event?.prev_hash === events[index]?.hash)
+  );
 }
 
 function rateJurisdiction(life: string): Rating<'jurisdiction_clarity'> {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
+import { requireShallowJson } from '../../daemon/json.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { VoiceContext } from './config.ts';
 
@@ -75,7 +76,9 @@ function stampOf(path: string): string | undefined {
 
 function readJsonFile(path: string | undefined, warnings: string[]): Table {
   try {
-    const value: unknown = JSON.parse((path && readTextFile(path)?.trim()) || '{}');
+    const text = (path && readTextFile(path)?.trim()) || '{}';
+    requireShallowJson(text);
+    const value: unknown = JSON.parse(text);
     if (isTable(value)) return value;
     warnings.push(`${path} was ignored. It must hold one JSON object.`);
   } catch (error) {

@@ -5,6 +5,7 @@ import { isoTime } from '../../daemon/clock.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { originalRoot } from '../../daemon/home.ts';
+import { parseJsonText } from '../../daemon/json.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { realPath } from '../../daemon/real-path.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
@@ -179,7 +180,7 @@ function typeOf(workerName: string): string {
 
 function readSettings(path: string): z.infer<typeof settingsSchema> {
   try {
-    return settingsSchema.parse(JSON.parse(readTextFile(path) || '{}'));
+    return settingsSchema.parse(parseJsonText(readTextFile(path) || '{}'));
   } catch (error) {
     throw new PulseError('file_unreadable', `${path} cannot be read. Correct it. ${messageOf(error)}`);
   }

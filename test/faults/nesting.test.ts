@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { resultsOf } from '../modules/agent/start.ts';
 import { action, flowIndex, linesOf, pipeline, runAction, trigger } from '../support/arbol.ts';
@@ -86,9 +87,8 @@ describe('YAML, with a small heap', () => {
 describe('deep nesting, with a small heap', () => {
   const TOO_DEEP = /nested more than \d+ levels/;
 
-  it('is refused in JSON and TOML, and read flat in Markdown', async () => {
+  it('is refused in JSON and TOML', async () => {
     const model = await fakeAnthropic();
-    const outline = Array.from({ length: 1500 }, (_, level) => `${' '.repeat(level)}- **Level ${level}**\n`);
     const daemon = await runCapped({
       config: `${model.config}settings_files = ["settings.json"]\n${job('kept', { command: 'echo here' })}`,
       files: {
@@ -97,14 +97,11 @@ describe('deep nesting, with a small heap', () => {
         'USER/FLOWS/flow-index.json': `{"flows": ${list(2 * MIB)}}`,
         'settings.json': `{"env": ${list(2 * MIB)}}`,
         'USER/Finances/state.json': `{"a": ${list(2 * MIB)}}`,
-        'USER/Outline.md': markdown(
-          { kind: 'collection' },
-          `- (private) **Top**\n${outline.slice(1).join('')}`,
-        ),
-        'USER/Quotes.md': markdown(
-          { publish: 'public' },
-          `# Quotes\n\n${'> '.repeat(20_000)}a\n\n${nested('[', '](a)', 5000)}\n\n${nested('*a ', ' a*', 5000)}\n\nThe end.`,
-        ),
+        'USER/Life/audit/events.jsonl': list(2 * MIB),
+        'MEMORY/STATE/work.json': list(2 * MIB),
+        'state/da/scheduled-tasks.jsonl': list(2 * MIB),
+        'state/state.json': list(2 * MIB),
+        '../.claude/settings.json': list(2 * MIB),
       },
     });
 
@@ -131,10 +128,10 @@ describe('deep nesting, with a small heap', () => {
     expect(problems.join()).toMatch(TOO_DEEP);
     expect((await daemon.post('/api/agent/ask', { text: 'Hello' })).text).toMatch(TOO_DEEP);
     expect((await daemon.read('/api/life/finances')).state).toEqual({});
-
-    const { items } = await daemon.read('/api/user/files/Outline.md');
-    expect(items.filter((item) => item.private)).toHaveLength(1500);
-    expect(await pulse(daemon.home, 'publish')).toMatchObject({ code: 0 });
+    for (const path of ['/assistant/tasks', '/api/wiki/hooks', '/voice/health'])
+      await expect.poll(async () => (await daemon.get(path)).text, { message: path }).toMatch(TOO_DEEP);
+    expect((await daemon.post('/assistant/heartbeat')).text).toMatch(/work.json.*nested more than 100/);
+    expect((await daemon.get('/api/life/tier')).status).toBe(200);
 
     for (const [index, toml] of [
       `a = ${list(MIB)}`,
@@ -149,6 +146,54 @@ describe('deep nesting, with a small heap', () => {
         .toContain(`PULSE.toml line ${index + 1}: it is nested more than 20 levels`);
     }
     expect((await daemon.runJob('kept')).status).toBe('ok');
+    await expectUnharmed(daemon);
+  });
+
+  it('is read flat in Markdown by the index, the wiki and what is published', async () => {
+    const outline = Array.from({ length: 1500 }, (_, level) => `${' '.repeat(level + 1)}- **Hidden**\n`);
+    const BODIES = {
+      Brackets: nested('(', ')', 100_000),
+      Bullets: `${'- '.repeat(100_000)}a`,
+      Emphasis: nested('*a ', ' a*', 300_000, '<b>'),
+      Links: nested('[', '](a)', 20_000),
+      Outline: `- (private) **Hidden**\n${outline.join('')}`,
+      Quotes: `${'> '.repeat(90_000)}a`,
+      Tags: nested('<div>', '</div>', 20_000),
+      Wikilinks: nested('[[', ']]', 20_000, 'a'),
+    };
+    const names = Object.keys(BODIES);
+    const files = names.flatMap((name) => {
+      const text = markdown(
+        { kind: 'collection', publish: 'public' },
+        `${BODIES[name]}\n\n- Finish [[Other]]\n`,
+      );
+      return ['USER', 'DOCUMENTATION'].map((folder) => [`${folder}/${name}.md`, text]);
+    });
+    const daemon = await runCapped({
+      files: { ...Object.fromEntries(files), 'DOCUMENTATION/Other.md': '# Other' },
+    });
+
+    for (const name of names) {
+      const { problem, items } = await daemon.read(`/api/user/files/${name}.md`);
+      expect([problem, items.at(-1).name, items.filter((item) => item.private).length], name).toEqual([
+        null,
+        'Finish [[Other]]',
+        name === 'Outline' ? 1501 : 0,
+      ]);
+    }
+    expect((await daemon.read('/api/user/search?q=finish')).results).toHaveLength(names.length);
+    expect((await daemon.read('/api/wiki/graph')).edges.map(({ source }) => source).sort()).toEqual(names);
+
+    expect(await pulse(daemon.home, 'publish', '--out', daemon.home.path('site'))).toMatchObject({
+      code: 0,
+      stderr: '',
+    });
+    const pages = readdirSync(daemon.home.path('site/pages')).map((name) =>
+      daemon.home.read(`site/pages/${name}`),
+    );
+    expect(pages.map((page) => [page.includes('Finish [[Other]]'), /Hidden|<b>|<div>/.test(page)])).toEqual(
+      names.map(() => [true, false]),
+    );
     await expectUnharmed(daemon);
   });
 
@@ -211,7 +256,7 @@ describe('deep nesting, with a small heap', () => {
     await expectUnharmed(daemon);
   });
 
-  it('is named by the commands that read a job, an overlay, answers or a list of feeds', async () => {
+  it('is named by the commands that read a job, an overlay, settings, answers or a list of feeds', async () => {
     const home = cappedHome({
       config: `port = 0\n${job('deep', { command: nested('echo $(', ')', 20_000) })}`,
       files: {
@@ -220,7 +265,9 @@ describe('deep nesting, with a small heap', () => {
       },
     });
     home.write('answers.yaml', aliasBomb(10, 9));
-    const [answered, diagnosis, imported] = await Promise.all([
+    home.write('deep.json', list(2 * MIB));
+    const [hooked, answered, diagnosis, imported] = await Promise.all([
+      pulse(home, 'hooks', 'install', '--settings', home.path('deep.json')),
       pulse(home, 'assistant', 'interview', '--answers', home.path('answers.yaml')),
       pulseJson(home, 'doctor'),
       pulse(home, 'arbol', 'new', 'flow', 'news', '--opml', home.path('feeds.opml')),
@@ -229,6 +276,7 @@ describe('deep nesting, with a small heap', () => {
     expect(JSON.stringify(diagnosis)).toMatch(/PULSE.user.toml line 1: it is nested/);
     expect(JSON.stringify(diagnosis)).toMatch(/job \\"deep\\" .{0,100}nest/);
     expect(answered).toMatchObject({ code: 1, stderr: expect.stringMatching(/answers.yaml.*aliases/) });
+    expect(hooked).toMatchObject({ code: 1, stderr: expect.stringMatching(/deep.json.*nested/) });
     expect(imported).toMatchObject({ code: 1, stderr: expect.stringMatching(/feeds.opml.*nested/) });
   });
 });

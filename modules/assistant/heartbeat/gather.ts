@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { DAY_MS, HOUR_MS } from '../../../daemon/clock.ts';
 import { isTable } from '../../../daemon/config/conform.ts';
 import { messageOf } from '../../../daemon/errors.ts';
+import { parseJsonText } from '../../../daemon/json.ts';
 import { readTextFile } from '../../../daemon/text-file.ts';
 import { describeTime } from '../../../daemon/wall-time.ts';
 import { readAgenda } from '../agenda.ts';
@@ -115,7 +116,7 @@ function lastSuccessOf(assistant: Assistant, job: string): number | undefined {
 /** The sessions that the original's hooks record. */
 function activeWork(root: string): Fact[] {
   const sessions = dig(
-    JSON.parse(readTextFile(join(root, 'MEMORY/STATE/work.json'))?.trim() || '{}'),
+    parseJsonText(readTextFile(join(root, 'MEMORY/STATE/work.json'))?.trim() || '{}'),
     'sessions',
   );
   return Object.entries(isTable(sessions) ? sessions : {}).flatMap(([slug, session]) => {

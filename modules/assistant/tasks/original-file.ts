@@ -4,6 +4,7 @@ import * as z from 'zod/mini';
 import { DAY_MS } from '../../../daemon/clock.ts';
 import { parseConfig } from '../../../daemon/config/conform.ts';
 import { messageOf } from '../../../daemon/errors.ts';
+import { requireShallowJson } from '../../../daemon/json.ts';
 import { readTextFile } from '../../../daemon/text-file.ts';
 import { describeFinding } from '../../../daemon/validate.ts';
 import type { Assistant } from '../assistant.ts';
@@ -78,6 +79,7 @@ function importLine(assistant: Assistant, line: string): string {
 }
 
 function parseJson(line: string): unknown {
+  requireShallowJson(line);
   try {
     return JSON.parse(line, (_, value) => value ?? undefined);
   } catch {
