@@ -113,9 +113,9 @@ async function newPulls(
 
     url = /<([^<>]+)>;\s*rel="next"/.exec(response.headers.get('link') ?? '')?.[1];
     // The token goes to no other host.
-    if (url && new URL(url).origin !== new URL(api_url).origin)
+    if (url && URL.parse(url)?.origin !== new URL(api_url).origin)
       throw new Error(
-        `GitHub's next page of ${repo} is on another host. Check api_url under [checks.github].`,
+        `GitHub's next page of ${repo} is not on the same host. Check api_url under [checks.github].`,
       );
   }
   return { pulls: [...fresh.values()], seen };

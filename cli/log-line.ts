@@ -17,7 +17,7 @@ export function formatLogLine(line: string): string {
       .filter(Boolean)
       .join(' ');
     const origin = module ? paint('dim', `[${plain(module)}] `) : '';
-    return `${paint('dim', time)} ${paintStatus(level)}${' '.repeat(6 - level.length)}${origin}${plain(text).replaceAll('\n', '\n    ')}`;
+    return `${paint('dim', time)} ${paintStatus(plain(level))}${' '.repeat(6 - level.length)}${origin}${plain(text).replaceAll('\n', '\n    ')}`;
   } catch {
     return plain(line);
   }

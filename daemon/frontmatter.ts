@@ -12,7 +12,7 @@ const CLOSING_HERE = new RegExp(CLOSING, 'my');
 const PLAIN_LINE = /([ \t\u00a0]*)(\w[\w \u00a0.-]{0,99}):([^\n]*)\n|[^\S\n]*(?:#[^\n]*)?\n/y;
 const KEY = /^[ \t\u00a0]*\w[\w \u00a0.-]{0,99}:/;
 const BLANK_OR_COMMENT = /^\s*(#|$)/;
-const QUOTED = /^(?:"([^"\\]*)"|'([^']*)'|“([^”]*)”|‘([^’]*)’)\s*(?:#.*)?$/;
+const QUOTED = /^(?:"([^"\\]*)"|'([^']*)'|“([^”\\]*)”|‘([^’]*)’)\s*(?:#.*)?$/;
 
 export interface Frontmatter {
   /** Keys in snake case, every value a string. Undefined when the file has no frontmatter. */
@@ -61,7 +61,7 @@ function splitPlain(text: string, start: number): Frontmatter | undefined {
 
 function readPlainValue(written: string): string | undefined {
   if (/^["'“‘[{|>&*!]/.test(written)) return QUOTED.exec(written)?.slice(1).join('');
-  return written.includes('#') ? written.split(/(?:^|\s)#/, 1)[0] : written;
+  return written.includes('#') ? written.split(/(?:^|[ \t])#|\u00a0#(?=\s|$)/, 1)[0] : written;
 }
 
 function splitYaml(text: string, opening: string): Frontmatter {

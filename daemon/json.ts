@@ -20,6 +20,25 @@ export function parseJsonText(text: string): unknown {
   }
 }
 
+/** The JSON in a model's answer, which may have a code block or a sentence around it. Undefined if there is none. */
+export function findJson(text: string): unknown {
+  const fenced = /```(?:json)?\n([\s\S]*?)(?:\n```|$)/.exec(text)?.[1];
+  const widest = text.slice(text.search(/[{[]/), Math.max(text.lastIndexOf('}'), text.lastIndexOf(']')) + 1);
+  for (const candidate of [text, fenced, widest, text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1)]) {
+    try {
+      return parseJsonText(candidate ?? '');
+    } catch {
+      // The next candidate may be it.
+    }
+  }
+  return undefined;
+}
+
+/** JSON leaves Unicode's line and paragraph separators as they are, and a newer Node's `readline` ends a line at each. */
+export function onOneLine(json: string): string {
+  return json.replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
+}
+
 export function requireShallowJson(text: string): void {
   let levels = 0;
   const tooDeep = findOutsideStrings(text, (character) => {

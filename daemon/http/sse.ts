@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { every, systemClock } from '../clock.ts';
+import { onOneLine } from '../json.ts';
 import { drained } from './api.ts';
 import type { EventSink } from './event-feed.ts';
 
@@ -20,7 +21,7 @@ export function openEventStream(response: ServerResponse): EventSink {
   );
 
   return {
-    send: ({ seq, type, json }) => void write(`id: ${seq}\nevent: ${type}\ndata: ${json}\n\n`),
+    send: ({ seq, type, json }) => void write(`id: ${seq}\nevent: ${type}\ndata: ${onOneLine(json)}\n\n`),
     backlogBytes: () => response.writableLength,
     flushed: () => drained(response),
     disconnect: () => void response.destroy(),

@@ -1,20 +1,7 @@
 import { messageOf, PulseError } from '../../daemon/errors.ts';
-import { parseJsonText } from '../../daemon/json.ts';
+import { findJson } from '../../daemon/json.ts';
 
 const MAX_CORRECTIONS = 2;
-
-/** The JSON in an answer, which a model may have put in a code block. Undefined if there is none. */
-export function findJson(text: string): unknown {
-  const fenced = /```(?:json)?\n([\s\S]*?)(?:\n```|$)/.exec(text)?.[1];
-  for (const candidate of [text, fenced, text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1)]) {
-    try {
-      return parseJsonText(candidate ?? '');
-    } catch {
-      // The next candidate may be it.
-    }
-  }
-  return undefined;
-}
 
 /** Holds an answer to a JSON schema. It asks in words and checks in code, so it works with any provider. */
 export class StructuredAnswer {

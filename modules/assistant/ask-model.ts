@@ -1,3 +1,4 @@
+import { findJson } from '../../daemon/json.ts';
 import { check, type Schema } from '../../daemon/validate.ts';
 import type { Completion, CompletionRequest } from '../agent/index.ts';
 import type { Assistant } from './assistant.ts';
@@ -38,7 +39,7 @@ export async function judge<Value>(
   const { status, text, reason, cost_usd } = await complete(assistant, identity, request);
   if (status !== 'success') return { status, cost_usd, reason: reason ?? status };
 
-  const checked = check(schema, objectIn(text));
+  const checked = check(schema, findJson(text));
   return checked.ok
     ? { status, cost_usd, value: checked.value, reason: '' }
     : {
@@ -46,13 +47,4 @@ export async function judge<Value>(
         cost_usd,
         reason: "The model's answer was not in the form that was asked for, so nothing changed.",
       };
-}
-
-/** Models like to put a fence or a sentence around their JSON. */
-function objectIn(text: string): unknown {
-  try {
-    return JSON.parse(text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1));
-  } catch {
-    return undefined;
-  }
 }

@@ -95,7 +95,12 @@ async function activeGoals({ context }: Assistant): Promise<string[]> {
   const path = [...(telos ? (await index.browse(telos)).files : []), ...top.files].find((name) =>
     /(^|\/)goals\.md$/i.test(name),
   );
-  return ((path && index.body(path)) ?? '')
+  return goalsIn((path && index.body(path)) ?? '');
+}
+
+/** The first list items that are neither done nor left from the template. */
+export function goalsIn(markdown: string): string[] {
+  return markdown
     .replace(/<!--[\s\S]{0,2000}?-->/g, '')
     .split(/^#+ /m)
     .filter((section) => !/^(completed|done|deferred|achieved|archive)/i.test(section))

@@ -18,7 +18,7 @@ interface Line {
 }
 
 /** Table rows and bullets that name an amount. It is for a year, unless the line says a month. */
-function linesOf(markdown: string): Line[] {
+export function linesOf(markdown: string): Line[] {
   const rows = [
     ...tableRows(markdown),
     ...bulletsOf(markdown).map((text) => text.replaceAll('**', '').split(/:| — /)),

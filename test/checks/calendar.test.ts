@@ -5,21 +5,14 @@ import { checkCalendar } from '../../checks/calendar/calendar.ts';
 import { repeatedly } from '../support/checks.ts';
 import { TestClock } from '../support/clock.ts';
 import { scratchFolder } from '../support/home.ts';
+import { calendar, event, rules } from '../support/ics.ts';
 import { sendJson, serve } from '../support/server.ts';
 
 /** A Monday, at 09:50 in Berlin. */
 const NOW = '2026-06-01T07:50:00Z';
 
-const event = (summary, ...lines) =>
-  `BEGIN:VEVENT\nUID:${summary.split(',')[0]}\nSUMMARY:${summary}\n${lines.join('\n')}\nEND:VEVENT\n`;
-const calendar = (...parts) => `BEGIN:VCALENDAR\nVERSION:2.0\n${parts.join('')}END:VCALENDAR\n`;
-
 const WEEKLY = ['DTSTART;TZID=Europe/Berlin:20260105T100000', 'RRULE:FREQ=WEEKLY;BYDAY=MO'];
 const TODAYS = 'RECURRENCE-ID;TZID=Europe/Berlin:20260601T100000';
-const rules = (name, winter = '+0100', summer = '+0200') => `BEGIN:VTIMEZONE\nTZID:${name}
-BEGIN:STANDARD\nDTSTART:16010101T030000\nTZOFFSETFROM:${summer}\nTZOFFSETTO:${winter}\nRRULE:FREQ=YEARLY;BYDAY=-1SU;BYMONTH=10\nEND:STANDARD
-BEGIN:DAYLIGHT\nDTSTART:16010101T020000\nTZOFFSETFROM:${winter}\nTZOFFSETTO:${summer}\nRRULE:FREQ=YEARLY;BYDAY=-1SU;BYMONTH=3\nEND:DAYLIGHT
-END:VTIMEZONE\n`;
 const weeklyIn = (zone, ...more) => event('A', `DTSTART;TZID=${zone}:20260105T100000`, WEEKLY[1], ...more);
 
 function watch(content, settings = {}, now = NOW) {

@@ -4,8 +4,9 @@ import { runCheck } from '../../checks/run.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { TestClock } from '../support/clock.ts';
 import { makeHome } from '../support/home.ts';
+import { calendar } from '../support/ics.ts';
 
-const EMPTY = 'BEGIN:VCALENDAR\nEND:VCALENDAR';
+const EMPTY = calendar();
 
 it("reports a source's problem when it changes, when it comes back, and daily", async () => {
   const home = makeHome({

@@ -1,23 +1,37 @@
 import { execFileSync } from 'node:child_process';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { parse as parseToml, stringify as toToml } from 'smol-toml';
-import { describe, expect, it } from 'vitest';
-import { withoutSecrets } from '../../cli/backup/redact.ts';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { findProgram } from '../../daemon/children.ts';
 import { allPaths } from '../../daemon/home.ts';
 import { parseSlashCommand } from '../../daemon/slash-command.ts';
+import { Store } from '../../daemon/store.ts';
 import { shellQuote } from '../../daemon/text.ts';
 import { analyseCommand } from '../../modules/agent/bash/analyse.ts';
+import { callOpenAi } from '../../modules/agent/gateway/openai.ts';
+import { memoryName } from '../../modules/agent/memory/files.ts';
+import { OutsideText } from '../../modules/agent/permissions/outside-text.ts';
 import { matchesPath } from '../../modules/agent/permissions/path-patterns.ts';
 import { Places, targetOf } from '../../modules/agent/permissions/places.ts';
 import { isRule, matchesCommand, mayMatchCommand, parseRule } from '../../modules/agent/permissions/rules.ts';
 import { expandSkill, parseSkill } from '../../modules/agent/setup/definitions.ts';
-import { findJson } from '../../modules/agent/structured.ts';
 import { readCommandNeeds } from '../../modules/cron/command-needs.ts';
-import { editPatterns } from '../../modules/hooks/edit-patterns.ts';
-import { parsePatterns } from '../../modules/hooks/patterns.ts';
+import { resultsOf, startAgent } from '../modules/agent/start.ts';
+import { call } from '../support/fake-anthropic.ts';
 import { makeHome } from '../support/home.ts';
-import { anyText, forAll, listOf, oneOf, phrase, textOf, unlessRefused, word } from '../support/property.ts';
+import {
+  anyText,
+  between,
+  forAll,
+  forAllAsync,
+  listOf,
+  oneOf,
+  textOf,
+  unlessRefused,
+  word,
+} from '../support/property.ts';
+import { serve } from '../support/server.ts';
 
 function placesOf(home) {
   home.write('workspace/a.txt', '');
@@ -61,11 +75,13 @@ describe('a permission rule', () => {
     const pattern = listOf(oneOf('a', 'B', '*', '**', '*.md', '?', '[ab]'), 3, 1).map((parts) =>
       parts.join('/'),
     );
+    let allowedCount = 0;
     forAll(
       [pattern, listOf(oneOf('a', 'b', 'B', 'a.md', '..'), 4, 1)],
       (specifier, names) => {
         const target = targetOf(join(places.workspace.given, ...names));
         if (!matchesPath(specifier, target, places, false)) return;
+        allowedCount++;
         expect([
           matchesPath(specifier, target, places, true),
           `${target.real}/`.startsWith(`${places.workspace.real}/`),
@@ -73,6 +89,7 @@ describe('a permission rule', () => {
       },
       { share: 3 },
     );
+    expect(allowedCount).toBeGreaterThan(0);
   });
 });
 
@@ -90,6 +107,9 @@ describe('a shell command', () => {
             "$'\\x70robe'",
             'env probe',
             'command probe',
+            'env -u a nice -n 1 probe',
+            'timeout -k 1 60s probe',
+            'nice --adjustment=1 probe',
             'a=1 probe',
             'probe${a:+}',
             '{probe,a}',
@@ -125,6 +145,8 @@ describe('a shell command', () => {
   it('shows each program that bash really runs, or says that it cannot tell', () => {
     const home = makeHome();
     const places = placesOf(home);
+    for (const name of ['nice', 'timeout'])
+      symlinkSync(findProgram(name, process.env.PATH), join(home.bin, name));
     home.write('../bin/probe', '#!/bin/sh\necho "probe${*:+ $*}" >> "$HOME/ran"\n', 0o755);
 
     forAll(
@@ -145,6 +167,51 @@ describe('a shell command', () => {
         } else {
           expect(actions.flatMap(({ disguises = [] }) => disguises)).toEqual(expect.arrayContaining(ran));
         }
+      },
+      { share: 0.3 },
+    );
+  });
+
+  it('mentions each file that bash finds for a pattern', () => {
+    const home = makeHome();
+    const places = placesOf(home);
+    for (const name of ['a/b', 'a/.b', 'ab/a', '.a/b', 'b']) home.write(`workspace/${name}`, '');
+    const part = oneOf(
+      'a',
+      'b',
+      '*',
+      '?',
+      'a*',
+      '.*',
+      '.?',
+      '[ab]',
+      '[!a]',
+      '[[:alpha:]]',
+      '[]a]',
+      '[!]]',
+      '{a,ab}',
+      '{.,}{a,{b,c}}',
+      '{a..c}',
+    );
+
+    forAll(
+      [listOf(part, 2, 1)],
+      (parts) => {
+        const pattern = parts.join('/');
+        const found = execFileSync(
+          join(home.bin, 'bash'),
+          ['-c', `for path in ${pattern}; do [ ! -f "$path" ] || echo "$PWD/$path"; done`],
+          {
+            env: home.env,
+            cwd: places.workspace.given,
+            encoding: 'utf8',
+            stdio: ['ignore', 'pipe', 'ignore'],
+          },
+        );
+        const mentioned = analyseCommand(`cat ${pattern}`, places, false).map(({ target }) => target?.given);
+        expect(mentioned).toEqual(
+          expect.arrayContaining(found.split('\n').filter((path) => path && !/\/\.\.?\//.test(path))),
+        );
       },
       { share: 0.3 },
     );
@@ -201,48 +268,112 @@ describe('a slash command', () => {
   });
 });
 
-it("finds the JSON in a model's answer", () => {
-  forAll(
-    [fc.jsonValue({ maxDepth: 2 }), phrase, oneOf('@', 'Here: @ Done.', 'A {note}:\n```json\n@\n```\n')],
-    (value, text, form) => {
-      const json = JSON.stringify({ value, text });
-      expect(JSON.stringify(findJson(form.replace('@', () => json)))).toBe(json);
-    },
-  );
-});
+describe("ripgrep's output", () => {
+  const name = textOf(['a', 'é', ' ', ':', ':1:', '--', '\n', '\n.', '\r'], 3).map((text) => `n${text}`);
+  const line = textOf(['a', ' b', ':', '--', './', 'é'], 4).map((text) => `hit${text}`);
 
-it('reads back from PATTERNS.yaml the entry that was added, whatever it holds', () => {
-  const text = textOf(
-    ['a', ': ', ' #', '"', "'", '“', '”', '- ', '&', '!', '\n', ',', '\u00a0', 'null', ' '],
-    6,
-  ).map((rest) => `${rest}a`);
-  forAll([text, text, oneOf('', '“a”')], (rest, reason, quoted) => {
-    const pattern = quoted || rest;
-    const edited = editPatterns(
-      'version: "1"\n',
-      { action: 'add_pattern', section: 'blocked', pattern, reason },
-      '',
+  it('gives each match under the name of its file, and none from a file that may not be read', async () => {
+    const agent = await startAgent([], { settings: 'deny = ["Read(*.denied)", "Read(**/denied*/**)"]' });
+    const { home } = agent.pulse;
+    let count = 0;
+
+    await forAllAsync(
+      [name, name, listOf(line, 3, 1)],
+      async (folder, file, lines) => {
+        const path = `workspace/${++count}`;
+        const shown = `${path}/${folder}/${file}`;
+        // ripgrep meets the NUL only after the match, and says so in a line of another form.
+        home.write(`${path}/a.denied`, `hit\n${'\n'.repeat(200_000)}\0`);
+        home.write(`${path}/denied${folder}/${file}`, 'hit in private');
+        home.write(shown, lines.join('\n'));
+
+        const results = await resultsOf(
+          agent,
+          ...['content', 'count', 'files_with_matches'].map((output_mode) =>
+            call('Grep', { pattern: 'hit', path, output_mode }),
+          ),
+          call('Glob', { pattern: `${path}/**` }),
+        );
+        expect(results.map(({ content }) => content)).toEqual([
+          lines.map((text, index) => `${shown}:${index + 1}:${text}`).join('\n'),
+          `${shown}:${lines.length}`,
+          shown,
+          shown,
+        ]);
+      },
+      { share: 0.1 },
     );
-    expect(parsePatterns(edited).bash.blocked).toEqual([{ pattern, reason }]);
   });
 });
 
-it("marks out each secret in a backup's config, and changes nothing else", () => {
-  const home = makeHome();
-  const secret = textOf(['a', '"', "'", '\\', '\n', ' = ', '#', '[', '}'], 6).map((text) => `S${text}`);
-  const table = fc.record(
-    { api_key: secret, name: secret, token: listOf(secret, 2, 1), note: word },
-    { noNullPrototype: true },
-  );
+it('gives a memory one plain name, however that is spelt', () => {
   forAll(
-    [table],
-    (agent) => {
-      home.write('PULSE.toml', toToml({ agent }));
-      const redacted = withoutSecrets(home.path('PULSE.toml'), { env: {}, table: {}, envFileValues: [] });
-      expect(parseToml(redacted)).toEqual({
-        agent: { ...agent, api_key: '[redacted]', token: agent.token.map(() => '[redacted]') },
-      });
+    [listOf(word, 3, 1), oneOf(' ', '-', '_', '. '), oneOf('@', 'MEMORY/@.md', '../../@.MD')],
+    (words, gap, form) => {
+      const name = memoryName(form.replace('@', words.join(gap)));
+      expect([name.toLowerCase(), memoryName(name)]).toEqual([words.join(''), name]);
     },
-    { share: 0.5 },
+  );
+});
+
+it('knows an address that a text gave, with any punctuation around it, and none that was added to', () => {
+  const db = new Store(':memory:');
+  onTestFinished(() => db.close());
+  db.connection.exec('CREATE TABLE known_urls (conversation_id, hash)');
+  const path = textOf(['a', '/b', '_(c)', '?d=1', '.e', 'é'], 4);
+
+  forAll([path, oneOf('@', 'See @.', '(see @)', '[a](@), b', '<@>', '"@"', '`@`', '@?!')], (rest, form) => {
+    db.run('DELETE FROM known_urls');
+    const [url, outside] = [`https://example.com/${rest}`, new OutsideText(db, 'a', [])];
+    outside.noteUrls(form.replace('@', url));
+    expect([url, `${url}#part`, `${url}x`].map((address) => outside.isKnownUrl(new URL(address)))).toEqual([
+      true,
+      true,
+      false,
+    ]);
+  });
+});
+
+it("puts together an OpenAI-compatible server's tool calls, however they are cut and numbered", async () => {
+  let deltas;
+  const baseUrl = await serve((_, response) => {
+    const choices = [...deltas.map((delta) => ({ delta })), { delta: {}, finish_reason: 'tool_calls' }];
+    response.writeHead(200, { 'content-type': 'text/event-stream' });
+    response.end(choices.map((choice) => `data: ${JSON.stringify({ choices: [choice] })}\n\n`).join(''));
+  });
+
+  await forAllAsync(
+    [listOf(anyText, 3, 1), between(1, 20), fc.boolean()],
+    async (texts, size, sharesIndex) => {
+      const calls = texts.map((text, n) => ({
+        type: 'tool_use',
+        id: `call_${n}`,
+        name: `Tool${n}`,
+        input: { text },
+      }));
+      deltas = calls.flatMap(({ id, name, input }, n) =>
+        JSON.stringify(input)
+          .match(new RegExp(`.{1,${size}}`, 'gs'))
+          .map((piece, position) => ({
+            tool_calls: [
+              {
+                index: sharesIndex ? 0 : n,
+                ...(position === 0 && { id }),
+                function: { ...(position === 0 && { name }), arguments: piece },
+              },
+            ],
+          })),
+      );
+      const { content } = await callOpenAi({
+        endpoint: { provider: 'openai', baseUrl, apiKey: 'none' },
+        model: 'any',
+        prompt: { system: [], messages: [], tools: [] },
+        maxTokens: 100,
+        signal: new AbortController().signal,
+        onText() {},
+      });
+      expect(content.slice(1)).toEqual(calls);
+    },
+    { share: 0.2 },
   );
 });

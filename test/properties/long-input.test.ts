@@ -12,11 +12,12 @@ import { parsePatterns } from '../../modules/hooks/patterns.ts';
 import { findBlanks } from '../../modules/user-index/gaps.ts';
 import { parseDocument } from '../../modules/user-index/parse/document.ts';
 import { makeHome } from '../support/home.ts';
+import { calendar, event } from '../support/ics.ts';
 
 const run = (unit, length = 500_000) => unit.repeat(length / unit.length);
 const blanksIn = (text) => findBlanks(text, { title: 'Me' }).map(({ question }) => question.slice(0, 5));
 const eventsIn = (lines) =>
-  readIcs(`BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:19700101T000000Z\n${lines}END:VEVENT\nEND:VCALENDAR`, {
+  readIcs(calendar(event('A', 'DTSTART:19700101T000000Z', lines)), {
     fromMs: 0,
     toMs: 1,
     timezone: 'UTC',

@@ -2,8 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { withField } from '../../dashboard/pages/life/frontmatter.ts';
+import { withPairsAsTables } from '../../dashboard/pages/life/pair-tables.ts';
+import { goalsIn } from '../../modules/assistant/brief.ts';
 import { toIdentity } from '../../modules/assistant/identity/identity.ts';
 import { readMarkdown, renderMarkdown as renderIdentity } from '../../modules/assistant/identity/markdown.ts';
+import { linesOf } from '../../modules/observability/finances.ts';
 import {
   bulletsOf,
   labelled,
@@ -14,13 +17,16 @@ import {
 import { fillBlank, findBlanks } from '../../modules/user-index/gaps.ts';
 import { splitBlocks } from '../../modules/user-index/parse/blocks.ts';
 import { readDate } from '../../modules/user-index/parse/dates.ts';
+import { readDetails } from '../../modules/user-index/parse/details.ts';
 import { parseDocument } from '../../modules/user-index/parse/document.ts';
+import { readSchemaFields } from '../../modules/user-index/parse/fields.ts';
 import { countItems, readItems } from '../../modules/user-index/parse/items.ts';
 import { summarise } from '../../modules/user-index/parse/summary.ts';
 import { PLACEHOLDER, scanWords } from '../../modules/user-index/parse/words.ts';
 import { toPublishedFile } from '../../modules/user-index/published-files.ts';
 import { parseBookmarks } from '../../modules/wiki/bookmarks.ts';
 import { wikilinksOf } from '../../modules/wiki/pages.ts';
+import { markdown } from '../support/home.ts';
 import { between, forAll, listOf, oneOf, phrase, textOf, word } from '../support/property.ts';
 
 vi.stubGlobal('location', { pathname: '/' });
@@ -160,6 +166,9 @@ describe('any Markdown', () => {
       '\n',
       '\u00a0',
       '\u3000',
+      '\u2003',
+      '\u202f',
+      '\x1b',
       '😀',
     ];
     forAll([oneOf(0, 4090, 4095), textOf(pieces)], (margin, end) => {
@@ -197,6 +206,64 @@ describe('any Markdown', () => {
         );
       },
       { share: 5 },
+    );
+  });
+});
+
+describe("the schema's keys", () => {
+  const read = (fields) => parseDocument('Note.md', markdown(fields)).document;
+
+  it('are read in each spelling, and give one standard form', () => {
+    forAll(
+      [
+        between(1, 99_999),
+        oneOf('', 'd', ' D', ' days'),
+        between(1, 4),
+        oneOf('', 'P', 'phase '),
+        oneOf('Index', 'METRIC'),
+        oneOf('2026-06-13', '13 June 2026', '13.6.2026'),
+      ],
+      (days, unit, phase, word, kind, last_updated) => {
+        const written = { review_cadence: days + unit, interview_phase: word + phase, kind, last_updated };
+        const { phase: readPhase, raw, warnings } = readDetails(written, readSchemaFields(written));
+        expect([readPhase, raw, warnings]).toEqual([
+          phase,
+          { ...written, review_cadence: `${days}d`, kind: kind.toLowerCase(), last_updated: '2026-06-13' },
+          [],
+        ]);
+      },
+    );
+  });
+
+  it('are each understood or named in a warning', () => {
+    const value = textOf(['1', '5', '0', '-', '/', '.', ' ', 'd', 'p', 'never', '2026'], 5, 1).filter(
+      (text) => text.trim(),
+    );
+    forAll([value, value, value], (review_cadence, interview_phase, last_updated) => {
+      const written = { review_cadence, interview_phase, last_updated };
+      const { phase, updated, raw, warnings } = readDetails(written, readSchemaFields(written));
+      const isUnderstood = {
+        review_cadence: /^(\d{1,5}d|never)$/.test(raw.review_cadence),
+        interview_phase: [1, 2, 3, 4].includes(phase),
+        last_updated: /^\d{4}-\d\d-\d\d$/.test(updated) && !Number.isNaN(Date.parse(updated)),
+      };
+      expect(warnings.map((warning) => warning.split(':', 1)[0])).toEqual(
+        Object.keys(written).filter((name) => !isUnderstood[name]),
+      );
+    });
+  });
+
+  it('keep a file private, with a warning, when a slip is made in the word publish', () => {
+    forAll(
+      [between(0, 6), oneOf('', 'x', 'xx')],
+      (position, slip) => {
+        const name = [...'publish'].with(position, slip).join('');
+        expect(read({ [name]: 'public' })).toMatchObject({
+          own_publish: 'false',
+          warnings: [expect.stringContaining(name)],
+        });
+      },
+      { share: 0.2 },
     );
   });
 });
@@ -276,6 +343,89 @@ describe('an edit', () => {
   });
 });
 
+describe('what was written', () => {
+  it('comes back from bookmarks in CSV', () => {
+    const cell = textOf(['a', ',', '"', '\n', ' ', 'é'], 6).map((text) => `x${text}x`);
+    forAll(
+      [listOf(fc.record({ title: cell, note: cell }, { noNullPrototype: true }), 4), oneOf('', '\n')],
+      (rows, end) => {
+        const quote = (text) => (/[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+        const lines = ['Note,Title', ...rows.map(({ title, note }) => `${quote(note)},${quote(title)}`)];
+        expect(parseBookmarks(lines.join('\n') + end)).toMatchObject(rows);
+      },
+    );
+  });
+
+  it('comes back from sections, bullets, labels and tables', () => {
+    forAll([listOf(fc.tuple(word, phrase), 4, 1), oneOf('-', '*', '+')], (pairs, bullet) => {
+      const written = (line) => pairs.map(([label, text], index) => `${line(label, text, index)}\n`).join('');
+
+      expect(sectionsOf(written((label, text) => `## ${label}\n\n${text}`))).toEqual(
+        pairs.map(([heading, body]) => ({ heading, body })),
+      );
+      expect(bulletsOf(written((_, text) => `${bullet} ${text}`))).toEqual(pairs.map(([, text]) => text));
+      expect(labelledLines(written((label, text) => `${bullet} **${label}:** ${text}`))).toEqual(
+        Object.fromEntries(pairs),
+      );
+      expect(
+        labelled(
+          written((_, text, n) => `${bullet} **G${n}:** ${text}`),
+          'G',
+        ),
+      ).toEqual(pairs.map(([, text], n) => ({ id: `G${n}`, text })));
+      expect(
+        tableRows(`| A | B |\n|---|:-:|\n${written((label, text) => `| ${label} | ${text} |`)}`),
+      ).toEqual(pairs);
+    });
+  });
+
+  it('comes back from amounts of money, as a sum for the year', () => {
+    const line = fc.tuple(
+      word,
+      between(1, 9_999_999),
+      oneOf(['', 1], ['k', 1000], ['M', 1e6]),
+      oneOf(['', 1], ['/mo', 12], [' a month', 12]),
+    );
+    forAll([listOf(line, 3), oneOf('- @: $#', '- **@:** €#', '- @ — £ #', '| @ | $# |')], (lines, form) => {
+      const rows = lines.map(([label, amount, [scale], [period]]) =>
+        form.replace('@', label).replace('#', amount.toLocaleString('en') + scale + period),
+      );
+      expect(linesOf(`| Name | Amount |\n|-|-|\n${rows.join('\n')}`)).toEqual(
+        lines.map(([label, amount, [, factor], [, times]]) => ({ label, annual: amount * factor * times })),
+      );
+    });
+  });
+
+  it('comes back from a list of goals, without those that are done', () => {
+    const goal = fc.tuple(
+      phrase,
+      oneOf('- @', '1. **@**', '* [ ] @', '- [x] @', '- @ (sample)', '<!--\n- @\n-->'),
+    );
+    forAll([listOf(goal, 5), oneOf('Completed', 'Done', 'Archive')], (goals, heading) => {
+      const list = goals.map(([text, form]) => `${form.replace('@', text)}\n`).join('');
+      expect(goalsIn(`# Goals\n## ${heading}\n- Old\n## Now\n${list}`)).toEqual(
+        goals.flatMap(([text, form]) => (/x|sample|<!/.test(form) ? [] : text)),
+      );
+    });
+  });
+
+  it("comes back from an identity's page", () => {
+    const rights = fc.subarray(['send_notification', 'delete_data', 'publish_content']);
+    const identityOf = (table) => toIdentity({ slug: 'nova', isWorker: false }, [table], new Map());
+    forAll(
+      [phrase, phrase, phrase, rights, rights],
+      (name, full_name, base_description, can_initiate, must_ask) => {
+        const identity = identityOf({
+          core: { name, full_name },
+          personality: { base_description },
+          autonomy: { can_initiate, must_ask },
+        });
+        expect(identityOf(readMarkdown(renderIdentity(identity, '2026-06-01')))).toEqual(identity);
+      },
+    );
+  });
+});
+
 describe("the dashboard's Markdown", () => {
   it('gives no tag, handler or address that could run code or fetch', () => {
     const pieces = [
@@ -317,6 +467,22 @@ describe("the dashboard's Markdown", () => {
     );
   });
 
+  it('shows the pairs of a reference as the cells of a table', () => {
+    const value = textOf(['a', ' b', '|', ': c'], 4).map((text) => `x${text}`);
+    forAll(
+      [listOf(fc.tuple(phrase, value, oneOf('**@**: #', '**@:** #', '- **@** — #', '- @: #')), 4, 1)],
+      (pairs) => {
+        const text = pairs.map(([name, text, form]) => form.replace('@', name).replace('#', text)).join('\n');
+        const { html } = renderMarkdown(withPairsAsTables(`Before\n${text}\nAfter`));
+        expect(html.match(/(?<=<(td|p)>)[^<]*/g)).toEqual([
+          'Before',
+          ...pairs.flatMap((pair) => pair.slice(0, 2)),
+          'After',
+        ]);
+      },
+    );
+  });
+
   it('links to the pages that the wiki counts as linked', () => {
     const link = fc.tuple(phrase, oneOf('', '|label', '#part', '#part|label'));
     forAll([listOf(link, 4)], (links) => {
@@ -328,58 +494,5 @@ describe("the dashboard's Markdown", () => {
       expect(wikilinksOf(text)).toEqual([...new Set(names)]);
       expect(hrefs.map(([, slug]) => decodeURIComponent(slug))).toEqual(names);
     });
-  });
-});
-
-describe('what was written', () => {
-  it('comes back from bookmarks in CSV', () => {
-    const cell = textOf(['a', ',', '"', '\n', ' ', 'é'], 6).map((text) => `x${text}x`);
-    forAll(
-      [listOf(fc.record({ title: cell, note: cell }, { noNullPrototype: true }), 4), oneOf('', '\n')],
-      (rows, end) => {
-        const quote = (text) => (/[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-        const lines = ['Note,Title', ...rows.map(({ title, note }) => `${quote(note)},${quote(title)}`)];
-        expect(parseBookmarks(lines.join('\n') + end)).toMatchObject(rows);
-      },
-    );
-  });
-
-  it('comes back from sections, bullets, labels and tables', () => {
-    forAll([listOf(fc.tuple(word, phrase), 4, 1), oneOf('-', '*', '+')], (pairs, bullet) => {
-      const written = (line) => pairs.map(([label, text], index) => `${line(label, text, index)}\n`).join('');
-
-      expect(sectionsOf(written((label, text) => `## ${label}\n\n${text}`))).toEqual(
-        pairs.map(([heading, body]) => ({ heading, body })),
-      );
-      expect(bulletsOf(written((_, text) => `${bullet} ${text}`))).toEqual(pairs.map(([, text]) => text));
-      expect(labelledLines(written((label, text) => `${bullet} **${label}:** ${text}`))).toEqual(
-        Object.fromEntries(pairs),
-      );
-      expect(
-        labelled(
-          written((_, text, n) => `${bullet} **G${n}:** ${text}`),
-          'G',
-        ),
-      ).toEqual(pairs.map(([, text], n) => ({ id: `G${n}`, text })));
-      expect(
-        tableRows(`| A | B |\n|---|:-:|\n${written((label, text) => `| ${label} | ${text} |`)}`),
-      ).toEqual(pairs);
-    });
-  });
-
-  it("comes back from an identity's page", () => {
-    const rights = fc.subarray(['send_notification', 'delete_data', 'publish_content']);
-    const identityOf = (table) => toIdentity({ slug: 'nova', isWorker: false }, [table], new Map());
-    forAll(
-      [phrase, phrase, phrase, rights, rights],
-      (name, full_name, base_description, can_initiate, must_ask) => {
-        const identity = identityOf({
-          core: { name, full_name },
-          personality: { base_description },
-          autonomy: { can_initiate, must_ask },
-        });
-        expect(identityOf(readMarkdown(renderIdentity(identity, '2026-06-01')))).toEqual(identity);
-      },
-    );
   });
 });

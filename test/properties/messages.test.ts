@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { plain } from '../../cli/terminal.ts';
 import { escapeXml, unescapeXml } from '../../daemon/xml.ts';
+import { findUrgent } from '../../modules/checks/triage.ts';
 import { readAttributedBody } from '../../modules/imessage/attributed-body.ts';
 import { normalHandle } from '../../modules/imessage/handles.ts';
 import { toPlainText, toTelegramParts } from '../../modules/notify/channels/telegram-html.ts';
@@ -9,7 +10,7 @@ import { splitText } from '../../modules/notify/split.ts';
 import { takeEmotion, toUtterance } from '../../modules/voice/utterance.ts';
 import { claimBody, readClaims } from '../../modules/worker/claims.ts';
 import { archived } from '../modules/imessage/archived.ts';
-import { anyText, between, forAll, listOf, oneOf, phrase, textOf } from '../support/property.ts';
+import { anyText, between, forAll, forAllAsync, listOf, oneOf, phrase, textOf } from '../support/property.ts';
 
 const withoutSpace = (text) => text.replace(/\s/g, '');
 
@@ -121,6 +122,25 @@ describe('speech', () => {
 });
 
 describe('text from others', () => {
+  it("makes mail urgent only by the last list in the model's answer, and only mail that was asked about", async () => {
+    await forAllAsync(
+      [listOf(between(0, 6), 4), oneOf('@', 'Not [9].\n```json\n@\n```'), oneOf(Number, String)],
+      async (numbers, form, write) => {
+        const agent = {
+          complete: async () => ({
+            status: 'success',
+            text: form.replace('@', JSON.stringify(numbers.map(write))),
+          }),
+        };
+        expect(await findUrgent(agent, 'any', Array(5).fill({})).catch(({ message }) => message)).toEqual(
+          numbers.every((number) => number >= 1 && number <= 5)
+            ? [...new Set(numbers)].map((number) => number - 1)
+            : expect.stringContaining('not a list'),
+        );
+      },
+    );
+  });
+
   it('survives XML, and carries no control code to a terminal', () => {
     forAll(
       [textOf(['&', '<', '>', '&lt;', '&amp;', 'a', '\x1b[2J', '\x1b]0;', '\x07', '\x9b', '\r'])],

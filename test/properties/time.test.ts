@@ -8,9 +8,11 @@ import { PulseError } from '../../daemon/errors.ts';
 import { check } from '../../daemon/validate.ts';
 import { parseIsoTime } from '../../daemon/wall-time.ts';
 import { cronOf, isDue } from '../../modules/arbol/core/timing.ts';
+import { triggerOf } from '../../modules/arbol/workers/triggers.ts';
 import { readReminder, readWhen } from '../../modules/assistant/words/read.ts';
 import { Schedule } from '../../modules/cron/schedule.ts';
 import { isQuiet, quietHoursSchema } from '../../modules/notify/quiet-hours.ts';
+import { calendar, event, rules } from '../support/ics.ts';
 import { between, forAll, listOf, oneOf, phrase, textOf, unlessRefused } from '../support/property.ts';
 
 const ZONES = ['UTC', 'Europe/Berlin', 'America/New_York', 'Asia/Kathmandu', 'Australia/Lord_Howe'];
@@ -141,6 +143,21 @@ describe('a schedule', () => {
     );
   });
 
+  it("has a trigger on Cloudflare at each of a flow's slots", () => {
+    const fields = fc.tuple(field(0, 59), field(0, 23), field(0, 6));
+    forAll(
+      [fields, instant, zone],
+      ([minute, hour, weekday], afterMs, zone) => {
+        const cron = `${minute.text} ${hour.text} * * ${weekday.text}`;
+        const slotMs = new Schedule(cron, zone, 'both').next(afterMs);
+        expect(new Schedule(triggerOf({ schedule: { cron } }, zone), 'UTC', 'both').next(slotMs - 1)).toBe(
+          slotMs,
+        );
+      },
+      { share: 0.3 },
+    );
+  });
+
   it("keeps a flow's interval, even one that cron cannot say", () => {
     forAll(
       [between(1, 200), oneOf(1, 15, 60), instant],
@@ -201,6 +218,25 @@ describe('a reminder in words', () => {
     );
   });
 
+  it('takes a number in words as it takes its digits', () => {
+    const units = ['', ...'one two three four five six seven eight nine'.split(' ')];
+    const teens = 'ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen'.split(
+      ' ',
+    );
+    const tens = ['', '', ...'twenty thirty forty fifty sixty seventy eighty ninety'.split(' ')];
+    forAll(
+      [between(1, 99), oneOf(' ', '-'), oneOf('', ' and a half'), oneOf('minutes', 'hours')],
+      (count, gap, half, unit) => {
+        const words =
+          teens[count - 10] ?? [tens[Math.floor(count / 10)], units[count % 10]].filter(Boolean).join(gap);
+        expect(Date.parse(readWhen(`in ${words}${half} ${unit}`, 0, 'UTC').at)).toBe(
+          (count + (half ? 0.5 : 0)) * (unit === 'hours' ? HOUR_MS : MINUTE_MS),
+        );
+      },
+      { share: 0.5 },
+    );
+  });
+
   it('repeats on the days that were named', () => {
     forAll(
       [fc.subarray([0, 1, 2, 3, 4, 5, 6], { minLength: 1 }), daytime, clockForm],
@@ -239,8 +275,30 @@ describe('a reminder in words', () => {
 
 describe('a calendar', () => {
   const stamp = (wall) => `${wall.replace(/[-:]/g, '').replace(' ', 'T')}00`;
-  const calendar = (...events) =>
-    `BEGIN:VCALENDAR\n${events.map((lines, uid) => `BEGIN:VEVENT\nUID:${uid}\n${lines}\nEND:VEVENT\n`).join('')}END:VCALENDAR\n`;
+
+  it('follows the rules of a zone that only it names', () => {
+    const defined = oneOf(
+      ['Europe/Berlin', rules('Mine')],
+      ['America/New_York', rules('Mine', '-0500', '-0400', ['2SU;BYMONTH=3', '1SU;BYMONTH=11'])],
+      ['Australia/Lord_Howe', rules('Mine', '+1030', '+1100', ['1SU;BYMONTH=10', '1SU;BYMONTH=4'])],
+    );
+    forAll(
+      [instant, defined],
+      (atMs, [zone, definition]) => {
+        const wall = `${isoTime(atMs).slice(0, 10)} 12:00`;
+        const { occurrences } = readIcs(
+          calendar(definition, event('A', `DTSTART;TZID=Mine:${stamp(wall)}`)),
+          {
+            fromMs: atMs - 2 * DAY_MS,
+            toMs: atMs + 2 * DAY_MS,
+            timezone: 'UTC',
+          },
+        );
+        expect(occurrences.map(({ startMs }) => wallTime(startMs, zone))).toEqual([wall]);
+      },
+      { share: 0.05 },
+    );
+  });
 
   it('keeps a series at its wall time, without the days that it excludes, however its lines are folded', () => {
     forAll(
@@ -248,7 +306,12 @@ describe('a calendar', () => {
       (atMs, zone, step, skipped, title, width) => {
         const walls = [0, 1, 2, 3, 4].map((n) => `${isoTime(atMs + n * step * DAY_MS).slice(0, 10)} 12:00`);
         const text = calendar(
-          `SUMMARY:${title}\nDTSTART;TZID=${zone}:${stamp(walls[0])}\nRRULE:FREQ=DAILY;INTERVAL=${step};COUNT=5\nEXDATE;TZID=${zone}:${stamp(walls[skipped])}`,
+          event(
+            title,
+            `DTSTART;TZID=${zone}:${stamp(walls[0])}`,
+            `RRULE:FREQ=DAILY;INTERVAL=${step};COUNT=5`,
+            `EXDATE;TZID=${zone}:${stamp(walls[skipped])}`,
+          ),
         ).replace(new RegExp(`.{${width}}(?=.)`, 'g'), '$&\n ');
 
         const { occurrences } = readIcs(text, {
@@ -287,11 +350,11 @@ describe('a calendar', () => {
       (mess) => {
         const window = { fromMs: Date.parse('2026-06-01'), toMs: Date.parse('2026-06-02'), timezone: 'UTC' };
         const { occurrences } = readIcs(
-          calendar(`SUMMARY:Broken${mess}`, 'SUMMARY:Sound\nDTSTART:20260601T080000Z'),
+          calendar(event('Broken', `LOCATION:Here${mess}`), event('Sound', 'DTSTART:20260601T080000Z')),
           window,
         );
         expect(occurrences).toContainEqual({
-          uid: '1',
+          uid: 'Sound',
           title: 'Sound',
           startMs: Date.parse('2026-06-01T08:00Z'),
         });

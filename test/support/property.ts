@@ -33,6 +33,10 @@ export const listOf = (item, maxLength, minLength = 0) =>
 export const textOf = (pieces, maxLength = 20, minLength = 0) =>
   listOf(oneOf(...pieces), maxLength, minLength).map((chosen) => chosen.join(''));
 
+export const tableOf = (keys, values) =>
+  fc.dictionary(keys, values, { minKeys: 1, maxKeys: 5, noNullPrototype: true });
+
+export const key = textOf([...'abc'], 4, 1);
 export const word = textOf([...'abcdeéжз字'], 6, 1);
 export const phrase = listOf(word, 3, 1).map((words) => words.join(' '));
 export const anyText = fc.string({ unit: 'grapheme', maxLength: 30 });

@@ -4,14 +4,12 @@ import { useLimit } from '../../parts/controls.tsx';
 import { Empty } from '../../parts/layout.tsx';
 import { Markdown } from '../../parts/markdown.tsx';
 import { readable } from '../../parts/render-markdown.ts';
+import { withPairsAsTables } from './pair-tables.ts';
 
 type Item = NonNullable<OpenedFile['items']>[number];
 
 const COLUMNS = { name: 'Name', creator: 'By', rating: 'Rating', notes: 'Notes' };
 type Column = keyof typeof COLUMNS;
-
-const PAIR =
-  /^(?:[-*+] +(?:\*\*(.+?):?\*\*|([^:—]{1,60}?)(?=:\s| —| →))|\*\*(.+?):?\*\*) *(?::|—|–|→|-)? +(\S.*)$/;
 
 export function KindView({ file: { kind, items, content }, folder }: { file: OpenedFile; folder: string }) {
   const text = useMemo(() => readable(content ?? ''), [content]);
@@ -37,23 +35,6 @@ export function KindView({ file: { kind, items, content }, folder }: { file: Ope
       <Markdown text={withPairsAsTables(text)} folder={folder} />
     </div>
   );
-}
-
-/** Turns each run of `**key**: value` lines into a table, and leaves the rest as it is written. */
-function withPairsAsTables(text: string): string {
-  let isInTable = false;
-  let isInCode = false;
-  const lines = text.split('\n').map((line) => {
-    if (/^\s*(```|~~~)/.test(line)) isInCode = !isInCode;
-    const [, bold, plain, bare, value] = (!isInCode && line.length < 2000 && PAIR.exec(line)) || [];
-    const wasInTable = isInTable;
-    isInTable = value !== undefined;
-    if (value === undefined) return wasInTable ? `\n${line}` : line;
-
-    const cells = [bold ?? plain ?? bare ?? '', value].map((cell) => cell.replaceAll('|', '\\|'));
-    return `${wasInTable ? '' : '\n| Key | Value |\n|---|---|\n'}| ${cells.join(' | ')} |`;
-  });
-  return lines.join('\n');
 }
 
 function Collection({ items, text, folder }: { items: Item[]; text: string; folder: string }) {

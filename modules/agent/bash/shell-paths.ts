@@ -7,6 +7,8 @@ import type { ShellWord } from './words.ts';
 
 const MAX_FOLDERS = 32;
 const MAX_MATCHES = 2000;
+const MAX_PATH_LENGTH = 1000;
+const MAX_GUESSES = 200;
 
 /** Turns the words of a command into the paths that they could mean. */
 export class ShellPaths {
@@ -37,10 +39,15 @@ export class ShellPaths {
   /** A best guess for any argument: the word itself, a value after `=`, `@` or `:`, and what a pattern matches. */
   possibly(word: ShellWord): Target[] {
     const value = word.value.replace(/\$\{?HOME\b\}?/g, () => this.home).replace(/\$\{?PWD\b\}?/g, '.');
-    const pieces = [value, ...value.split(/[=@:,{}\s'"()]+/), value.replace(/^-\w/, '')].map((piece) =>
-      piece.replace(/^~(?=\/|$)/, () => this.home),
-    );
-    const paths = [...new Set(pieces)].filter((piece) => piece !== '' && piece.length < 1000).slice(0, 200);
+    const pieces = [
+      value,
+      ...value.split(/[=@:,{}\s'"()]+/),
+      value.replace(/^-\w/, ''),
+      ...(word.isDynamic ? alternatives(value) : []),
+    ].map((piece) => piece.replace(/^~(?=\/|$)/, () => this.home));
+    const paths = [...new Set(pieces)]
+      .filter((piece) => piece !== '' && piece.length < MAX_PATH_LENGTH)
+      .slice(0, MAX_GUESSES);
     return paths
       .flatMap((path) => this.resolve(path))
       .flatMap((target) => (word.isDynamic ? [target, ...expand(target.given)] : target));
@@ -53,11 +60,31 @@ export class ShellPaths {
   }
 }
 
-/** Matches at least all that bash would: `?`, `[…]` and a variable each count as `*`. */
+/** The first of the words that bash makes of `a{b,c}`. */
+function alternatives(word: string): string[] {
+  const words = word.length < MAX_PATH_LENGTH ? [word] : [];
+  for (let index = 0; index < words.length && words.length < MAX_GUESSES; ) {
+    const text = words[index] ?? '';
+    const braces = text.match(/\{[^{}]*\}/g)?.find((found) => found.includes(','));
+    if (braces)
+      words.splice(
+        index,
+        1,
+        ...braces
+          .slice(1, -1)
+          .split(',')
+          .map((choice) => text.replace(braces, () => choice)),
+      );
+    else index++;
+  }
+  return words;
+}
+
+/** Matches at least all that bash would: `?`, a range, a variable, and all from the first `[` to the last `]` count as `*`. */
 function expand(pattern: string): Target[] {
   let paths = [''];
   for (const part of pattern.split('/').slice(1)) {
-    const wildcard = part.replace(/\?|\[[^\]]{0,100}\]|\$\w+/g, '*');
+    const wildcard = part.replace(/\?|\[.*\]|\{\w+\.\.\w+\}|\$\w+/gs, '*');
     const isMatch = (name: string): boolean =>
       (!name.startsWith('.') || part.startsWith('.')) && matchesWildcard(wildcard, name);
     paths = paths

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
+import { findJson } from '../../../daemon/json.ts';
 import { plural } from '../../../daemon/text.ts';
 import { decodeText } from '../../../daemon/text-file.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
@@ -10,7 +11,6 @@ import { bytesAt, FileChanges, hashOf } from '../file-changes.ts';
 import { complete } from '../gateway/complete.ts';
 import { Places } from '../permissions/places.ts';
 import type { Core } from '../session.ts';
-import { findJson } from '../structured.ts';
 import { formatMemory, listMemories, memoryName, memoryPath } from './files.ts';
 import { MEMORY_FOLDER } from './nightly-job.ts';
 

@@ -40,7 +40,12 @@ export class OutsideText {
     const found = (text.match(URL_IN_TEXT) ?? []).slice(0, MAX_URLS_PER_TEXT);
     // Punctuation after a URL may belong to it or to the sentence.
     const urls = found
-      .flatMap((url) => [url, url.replace(/[.,;:!?')\]]{1,5}$/, ''), url.replace(/\)[.,;:!?]?$/, '')])
+      .flatMap((url) => [
+        url,
+        url.replace(/[.,;:!?']{1,5}$/, ''),
+        url.replace(/[.,;:!?')\]]{1,5}$/, ''),
+        url.replace(/\)[.,;:!?]?$/, ''),
+      ])
       .filter((url) => URL.canParse(url));
     if (urls.length === 0) return;
 

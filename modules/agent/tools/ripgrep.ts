@@ -21,6 +21,15 @@ const COMMON_ARGUMENTS = [
 /** They come last, since a later glob wins. */
 const EXCLUSIONS = [...SECRET_NAMES, '.git', '.pulse'].map((name) => `--iglob=!${name}`);
 
+/**
+ * One record of the output, by what ends it. A path may hold a line break, so only a NUL ends one, but for the notice
+ * about a binary file, which has none.
+ */
+const RECORDS = {
+  '\0': /(?<file>\.\/[^\0]*)\0/g,
+  '\n': /(?<file>\.\/[^\0]*?)(?:\0|:(?= (?:WARNING: stopped searching )?binary file[^\0\n]*\n))(?<text>[^\n]*)\n/g,
+};
+
 /** Where a search looks: the given path, or both of the agent's folders. */
 export function searchActions(path: string | undefined, places: Places): Action[] {
   return (path ? [places.resolve(path)] : places.roots).map((target) => ({ kind: 'read', target }));
@@ -70,16 +79,12 @@ export async function ripgrep(
       const { cwd, stdout, droppedBytes } = await runOn(real, args, scope);
       isCut ||= droppedBytes > 0;
 
-      for (const record of stdout.split(terminator).slice(0, -1)) {
+      for (const { groups } of stdout.matchAll(RECORDS[terminator])) {
         if (lines.length > maxLines) break;
 
-        const [file = '', text] = record.split('\0');
+        const { file = '', text } = groups ?? {};
         const path = join(cwd, file);
-        if (
-          !file.startsWith('./') ||
-          (firstPassOf.get(file) ?? pass) !== pass ||
-          !permissions.mayShow({ given: path, real: path })
-        )
+        if ((firstPassOf.get(file) ?? pass) !== pass || !permissions.mayShow({ given: path, real: path }))
           continue;
         firstPassOf.set(file, pass);
         lines.push(text === undefined ? places.display(path) : `${places.display(path)}:${text.trimEnd()}`);

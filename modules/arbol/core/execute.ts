@@ -1,4 +1,5 @@
 import { fromJSONSchema, type ZodType } from 'zod';
+import { findJson } from '../../../daemon/json.ts';
 import {
   type Capabilities,
   type Fields,
@@ -84,13 +85,8 @@ function withJson(llm: Capabilities['llm']): Capabilities['llm'] {
 
     const system = `${options.system ?? ''}\n\nAnswer with JSON and nothing else.`.trim();
     const answer = await llm(prompt, { ...options, system });
-    const { text } = answer;
-    const [start, end] = [text.search(/[{[]/), Math.max(text.lastIndexOf('}'), text.lastIndexOf(']'))];
-    try {
-      return { ...answer, json: JSON.parse(start !== -1 && end > start ? text.slice(start, end + 1) : text) };
-    } catch {
-      // The action has the text, and can tell a refusal from a slip.
-      return answer;
-    }
+    // Without it the action still has the text, and can tell a refusal from a slip.
+    const json = findJson(answer.text);
+    return json === undefined ? answer : { ...answer, json };
   };
 }

@@ -6,6 +6,7 @@ import { childEnvironment } from '../../../daemon/child-environment.ts';
 import type { ChildResult } from '../../../daemon/children.ts';
 import { MAX_TIMER_MS } from '../../../daemon/clock.ts';
 import { messageOf } from '../../../daemon/errors.ts';
+import { onOneLine } from '../../../daemon/json.ts';
 import { BUNDLES } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
 import { type Fields, type Outcome, toFailure } from '../core/action.ts';
@@ -75,7 +76,7 @@ export class ActionChild {
   }
 
   private send(message: ToChild): void {
-    if (this.isAlive) this.stdin?.write(`${JSON.stringify(message)}\n`);
+    if (this.isAlive) this.stdin?.write(`${onOneLine(JSON.stringify(message))}\n`);
   }
 
   private receive(line: string): void {

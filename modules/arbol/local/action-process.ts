@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { resolveUserPath } from '../../../daemon/home.ts';
+import { onOneLine } from '../../../daemon/json.ts';
 import { readTextFile } from '../../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../../daemon/write-file.ts';
 import { type Capabilities, type Fields, failure, type Outcome, toFailure } from '../core/action.ts';
@@ -24,7 +25,7 @@ setInterval(() => {
 new Worker(WATCHDOG, { eval: true, execArgv: [] }).unref();
 
 const write = process.stdout.write.bind(process.stdout);
-const send = (message: FromChild): unknown => write(`\n${JSON.stringify(message)}\n`);
+const send = (message: FromChild): unknown => write(`\n${onOneLine(JSON.stringify(message))}\n`);
 process.stdout.write = process.stderr.write.bind(process.stderr);
 
 const asked = new Map<number, (answer: ToChild & { type: 'answer' }) => void>();

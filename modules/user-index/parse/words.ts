@@ -3,10 +3,9 @@
 
 export const PLACEHOLDER = /\b(?:TBD|XXX|FIXME)\b|\?\?\?|<fill>|<placeholder>/i;
 
-/** 1 for each UTF-16 unit that is part of a word. */
-const IN_WORD = new Uint8Array(0x10000).fill(1, 0x21);
-IN_WORD[0xa0] = 0;
-IN_WORD[0x3000] = 0;
+/** 1 for each UTF-16 unit that is part of a word, as `\S` has it. */
+const IN_WORD = new Uint8Array(0x10000).fill(1).fill(0, 0x09, 0x0e).fill(0, 0x2000, 0x200b);
+for (const space of [0x20, 0xa0, 0x1680, 0x2028, 0x2029, 0x202f, 0x205f, 0x3000, 0xfeff]) IN_WORD[space] = 0;
 
 /** 1 for each trigram that a placeholder starts with. Only a text that has one is searched for the whole. */
 const OPENS_PLACEHOLDER = new Uint8Array(0x8000);

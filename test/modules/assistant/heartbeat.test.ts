@@ -2,13 +2,15 @@ import { describe, expect, it } from 'vitest';
 import { startDovecot } from '../../support/dovecot.ts';
 import { say } from '../../support/fake-anthropic.ts';
 import { job } from '../../support/home.ts';
+import { calendar, event } from '../../support/ics.ts';
 import { describeWithPackage } from '../../support/system-package.ts';
 import { IDENTITY_FILE, json, messages, NOVA, remind, startAssistant } from './start.ts';
 
 const CALENDAR = '[checks.calendar]\nics = ["day.ics"]\n';
-const event = (title, start) =>
-  `BEGIN:VEVENT\nUID:${title}\nDTSTART:${start}\nSUMMARY:${title}\nEND:VEVENT\n`;
-const DAY_ICS = `BEGIN:VCALENDAR\nVERSION:2.0\n${event('Dentist', '20260601T090000Z')}${event('Choir', '20260601T170000Z')}END:VCALENDAR\n`;
+const DAY_ICS = calendar(
+  event('Dentist', 'DTSTART:20260601T090000Z'),
+  event('Choir', 'DTSTART:20260601T170000Z'),
+);
 
 const beat = async (pulse) => (await pulse.post('/assistant/heartbeat')).body;
 const startWork = (pulse, task) =>

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { PulseError } from '../../daemon/errors.ts';
-import { tailRecords } from '../../daemon/json-lines.ts';
 import { escapeXml } from '../../daemon/xml.ts';
 import transcript from '../../modules/arbol/actions/A_EXTRACT_TRANSCRIPT/action.ts';
 import { Catalogue } from '../../modules/arbol/catalogue.ts';
@@ -168,23 +167,4 @@ describe('a pipeline', () => {
       { share: 0.5 },
     );
   });
-});
-
-it("gives a log's last whole records, wherever its blocks end", async () => {
-  const home = makeHome();
-  await forAllAsync(
-    [listOf(fc.oneof(between(0, 150_000), oneOf('{"torn', '', '[]')), 6), between(1, 6)],
-    async (lines, count) => {
-      const written = lines.map((length, n) =>
-        typeof length === 'number' ? JSON.stringify({ n, text: 'é'.repeat(length) }) : length,
-      );
-      home.write('log.jsonl', written.join('\n'));
-      const whole = lines.flatMap((length, n) => (typeof length === 'number' ? [[n, true]] : []));
-      const records = await tailRecords(home.path('log.jsonl'), count);
-      expect(records.map(({ n, text }) => [n, text === 'é'.repeat(lines[n])])).toEqual(
-        whole.reverse().slice(0, count),
-      );
-    },
-    { share: 0.1 },
-  );
 });
