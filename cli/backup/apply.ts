@@ -1,4 +1,12 @@
-import { createReadStream, existsSync, mkdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import {
+  createReadStream,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+  utimesSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
@@ -85,7 +93,10 @@ async function differs(
   }
 }
 
+/** It keeps the time of the last change, by which a USER file with no date of its own grows stale. */
 async function copy(from: string, to: string, mode: number): Promise<void> {
   mkdirSync(dirname(to), { recursive: true, mode: 0o700 });
   await writeFileAtomically(to, createReadStream(from), { mode });
+  const { atime, mtime } = statSync(from);
+  utimesSync(to, atime, mtime);
 }

@@ -1,4 +1,4 @@
-import { constants, copyFileSync, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { constants, copyFileSync, existsSync, mkdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { create } from 'tar';
 import { isoTime } from '../../daemon/clock.ts';
@@ -78,9 +78,11 @@ async function stageFile(
 ): Promise<ArchivedFile> {
   const copy = join(staging, name);
   mkdirSync(dirname(copy), { recursive: true });
-  const mode = statSync(path).mode & 0o777;
+  const stats = statSync(path);
+  const mode = stats.mode & 0o777;
   if (redacted === undefined) copyFileSync(path, copy, constants.COPYFILE_FICLONE);
   else writeFileSync(copy, redacted, { mode });
+  utimesSync(copy, stats.atime, stats.mtime);
   return {
     path: name,
     sha256: await hashFile(copy),

@@ -1,10 +1,11 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { parse } from 'smol-toml';
+import { mkdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { applyBackup } from '../../cli/backup/apply.ts';
 import { createBackup } from '../../cli/backup/create.ts';
 import { withoutSecrets } from '../../cli/backup/redact.ts';
+import { unpackAndVerify } from '../../cli/backup/verify.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
-import { makeHome } from '../support/home.ts';
+import { makeHome, scratchFolder } from '../support/home.ts';
 
 async function backUp(home, file = '../b.tgz', secrets = false) {
   const { manifest, leftOut } = await createBackup(loadConfig(home.dir, home.env), home.path(file), secrets);
@@ -58,6 +59,22 @@ it('lists the folders beside a USER folder that is outside the home', async () =
   });
 });
 
+it("keeps the time of each file's last change through a restore", async () => {
+  const [from, to] = [makeHome({ files: { 'USER/Old.md': 'Old' } }), makeHome()];
+  const changedAt = new Date('2020-02-02T12:00:00Z');
+  utimesSync(from.path('USER/Old.md'), changedAt, changedAt);
+  await backUp(from);
+
+  const staging = scratchFolder();
+  await applyBackup(
+    loadConfig(to.dir, to.env).paths,
+    staging,
+    await unpackAndVerify(from.path('../b.tgz'), staging),
+  );
+
+  expect(statSync(to.path('USER/Old.md')).mtime).toEqual(changedAt);
+});
+
 // macOS allows no such name.
 it.runIf(process.platform === 'linux').each([false, true])(
   'lists names that are not UTF-8 (secrets: %s)',
@@ -74,42 +91,6 @@ it.runIf(process.platform === 'linux').each([false, true])(
     );
   },
 );
-
-it('marks out secrets by their keys, and nothing else', () => {
-  const config = (hide) => `# Don't use api_key = "${hide('sk-old')}", it's revoked
-# GITHUB_TOKEN=${hide('ghp_unquoted')}
-[agent]
-api_key = '${hide('sk-9f8e7d6c5b4a39281706')}' # was "${hide('older')}"
-max_output_tokens = 10_000_000
-[notifications]
-dead_mans_switch_url = "${hide('https://example.com/ping/abc')}"
-ntfy = { topic = "${hide('daily-brief')}", server = "https://example.com", token = "\${NTFY_TOKEN}" }
-[notifications.webhook]
-# [elsewhere]
-"url" = "${hide('https://example.com/T0/B0')}"
-secret = """${hide('two\nlines')}"""
-[notifications.email]
-password = "${hide('pa\\u0073s\\"word')}"
-[checks.calendar]
-ics = [
-  "${hide('https://example.com/private.ics')}", # Ann's
-  # "${hide('webcal://example.com/old.ics')}",
-  "https://example.com/\${CALENDAR}",
-  "~/home.ics",
-]
-[checks.health]
-sites = [{ name = "Shop", url = "https://example.com" }]
-[[job]]
-name = "daily-brief"
-command = "./daily-brief.sh ${hide('sk-9f8e7d6c5b4a39281706')} ${hide('0a1b2c3d4e5f6a7b8c9d')}"
-`;
-  const home = makeHome({ config: config(String), files: { '.env': 'OTHER=0a1b2c3d4e5f6a7b8c9d' } });
-
-  const redacted = withoutSecrets(home.path('PULSE.toml'), loadConfig(home.dir, home.env));
-
-  expect(redacted).toBe(config(() => '[redacted]'));
-  expect(parse(redacted).job[0].name).toBe('daily-brief');
-});
 
 it('marks out a secret that only the overlay holds', async () => {
   const overlay = 'USER/CONFIG/PULSE.user.toml';

@@ -7,9 +7,10 @@ import { VERSION } from '../../daemon/version.ts';
 import { pulse as command } from '../support/command.ts';
 import { startEveryModule } from '../support/every-module.ts';
 import { operationsOf } from '../support/openapi.ts';
+import { fieldsOf } from './answers.ts';
 import { openHome } from './open-home.ts';
 import { describeInterface, describeMigrations } from './public-interface.ts';
-import { fieldsOf, filesIn, RECORDED_ROOT, RELEASES_FOLDER, unpackHome } from './release.ts';
+import { filesIn, RECORDED_ROOT, RELEASES_FOLDER, unpackHome } from './release.ts';
 import { dumpDatabase } from './sql-dump.ts';
 import {
   leaveWorkUnfinished,

@@ -8,9 +8,10 @@ import { unwell, WEBHOOK_SECRET } from '../support/every-module.ts';
 import { call } from '../support/fake-anthropic.ts';
 import { makeHome } from '../support/home.ts';
 import { deliveries } from '../support/outbox.ts';
+import { fieldsOf, missingFrom } from './answers.ts';
 import { openHome } from './open-home.ts';
 import { describeMigrations } from './public-interface.ts';
-import { fieldsOf, missingFrom, RELEASES_FOLDER, readRecord, releases } from './release.ts';
+import { RELEASES_FOLDER, readRecord, releases } from './release.ts';
 import { schemaOf } from './sql-dump.ts';
 
 describe.each(releases())('a home that %s left', (version) => {

@@ -43,10 +43,9 @@ export async function useEverything(world) {
     ...(await useAgent(world)),
     ...(await useChat(world)),
     ...(await useAssistant(world)),
-    ...(await useJobs(world)),
-    ...(await useOutbox(world)),
   };
-  return { ...known, at: new Date(clock.now()).toISOString() };
+  await useJobs(world);
+  return { ...known, ...(await useOutbox(world)), at: new Date(clock.now()).toISOString() };
 }
 
 /** It brings the first pass over old records and the first snapshot, and outlasts the bot's poll. */
@@ -169,7 +168,6 @@ async function useJobs({ pulse, github }) {
   await ok(pulse.post('/api/worker/poll'));
   await expect.poll(() => issue.state).toBe('closed');
   await expect.poll(async () => (await pulse.health()).subsystems.worker.unreported).toBe(0);
-  return {};
 }
 
 async function useOutbox({ pulse, ntfy }) {
