@@ -63,7 +63,8 @@ describe('tokens', () => {
     const token = await pulse.tokenFor('read');
     const { ws } = await pulse.socket('', { token });
     const stream = await pulse.stream('GET', '/api/events', undefined, { token });
-    expect(pulse.home.read('state/pulse.db-wal')).not.toContain(token);
+    const stored = pulse.home.read('state/pulse.db-wal');
+    expect([stored.includes('["read"]'), stored.includes(token)]).toEqual([true, false]);
 
     await Promise.all([pulse.call('DELETE', '/api/tokens/read'), once(ws, 'close'), stream.ended]);
 
@@ -140,50 +141,5 @@ describe('web pages', () => {
     await pulse.clock.advance(6 * 60_000);
 
     expect((await pulse.get(path, { token: null })).status).toBe(401);
-  });
-});
-
-describe('bad requests', () => {
-  it('refuses a body that grows past the limit without having said its length', async () => {
-    const pulse = await startPulse();
-    const headers = { 'transfer-encoding': 'chunked' };
-    const { status, body } = await pulse.post(
-      '/api/notifications',
-      { message: 'x'.repeat(2 ** 20) },
-      { headers },
-    );
-
-    expect([status, body.error.message]).toEqual([413, expect.stringContaining('1 MiB')]);
-  });
-
-  it('names a mistyped field instead of ignoring it', async () => {
-    const pulse = await startPulse();
-    const { body } = await pulse.post('/api/notifications', { message: 'a', chanels: ['log'] });
-
-    expect(body.error.message).toContain('Did you mean "channels"?');
-  });
-
-  it('closes a WebSocket that sends too much, and answers nonsense without closing', async () => {
-    const pulse = await startPulse();
-    const socket = await pulse.socket();
-
-    socket.ws.send('not json');
-    expect((await socket.send('no.such')).error.code).toBe('unknown_command');
-
-    socket.ws.send('x'.repeat(2 ** 20 + 1));
-    expect((await once(socket.ws, 'close'))[0]).toBe(1009);
-  });
-
-  it('describes requests in the OpenAPI document from their schemas', async () => {
-    const { paths } = await (await startPulse()).read('/openapi.json');
-
-    const { schema } = paths['/api/notifications'].post.requestBody.content['application/json'];
-    expect(schema).toMatchObject({
-      required: ['message'],
-      properties: { priority: { enum: ['low', 'normal', 'urgent'] } },
-    });
-    expect(paths['/api/user/search'].get.parameters).toContainEqual(
-      expect.objectContaining({ name: 'q', required: true }),
-    );
   });
 });

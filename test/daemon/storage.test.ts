@@ -1,12 +1,11 @@
 import { readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
+import { MINUTE_MS } from '../../daemon/clock.ts';
 import { startPulse } from '../support/daemon.ts';
 import { damage } from '../support/damage.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { job } from '../support/home.ts';
-
-const MINUTE = 60_000;
 
 const listed = (home, folder) => (home.has(folder) ? readdirSync(home.path(folder)).sort() : []);
 const snapshots = (home) => listed(home, 'state/snapshots');
@@ -16,7 +15,7 @@ const messages = async (pulse) => (await pulse.notifications()).map(({ message }
 /** Starts again at a time, and waits for the pass that takes the day's snapshot. */
 async function nextDay(pulse, day) {
   const next = await pulse.restart(`${day}T08:00:00Z`);
-  await next.clock.advance(MINUTE);
+  await next.clock.advance(MINUTE_MS);
   return next;
 }
 
@@ -54,7 +53,7 @@ describe('a damaged database', () => {
   async function stoppedWithSnapshot(config = '') {
     const pulse = await startPulse({ config });
     await notify(pulse, 'before the snapshot');
-    await pulse.clock.advance(MINUTE);
+    await pulse.clock.advance(MINUTE_MS);
     await notify(pulse, 'after the snapshot');
     await pulse.stop();
     return pulse;
