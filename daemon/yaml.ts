@@ -15,6 +15,9 @@ const MAX_LENGTH = 1024 * 1024;
 const MAX_LEVELS = 20;
 const MAX_ALIASES = 100;
 
+/** The library's depth is up to two more than the levels that are written. */
+const PARSING = { maxDepth: MAX_LEVELS + 2 };
+
 /** The places where a space is syntax: the indent, after a key or a comma, before a comment, and a line's end. */
 const SPACING =
   /(?:[,[{][ \u00a0]*|^[ \u00a0-]*)(?:[\w-]{1,100}:[ \u00a0]+)?|(?<![ \u00a0])[ \u00a0]+(?=#\s|$)/gm;
@@ -69,14 +72,14 @@ function scan(written: string): { source: string; events: Event[] } {
     throw new Error(`it is over the ${formatBytes(MAX_LENGTH)} limit for YAML`);
 
   const source = /[“‘\u00a0]/.test(written) ? withPlainSyntax(written) : written;
-  return { source, events: parseEvents(source, { maxDepth: MAX_LEVELS }) };
+  return { source, events: parseEvents(source, PARSING) };
 }
 
 /** To YAML, curly quotes are part of the value that they enclose, and a pattern that held them would match nothing. */
 function withPlainSyntax(written: string): string {
   const spaced = written.replace(SPACING, (spacing) => spacing.replaceAll('\u00a0', ' '));
   let text = '';
-  for (const event of parseEvents(spaced, { maxDepth: MAX_LEVELS })) {
+  for (const event of parseEvents(spaced, PARSING)) {
     if (event.type !== EVENT_ID.SCALAR || event.valueStart < text.length) continue;
 
     const value = written.slice(event.valueStart, event.valueEnd);

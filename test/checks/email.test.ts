@@ -10,7 +10,7 @@ const mail = (id, subject, from = 'a@example.com') =>
 
 describeWithPackage('the email check', { debianPackage: 'dovecot-imapd', program: 'dovecot' }, (program) => {
   async function start(edit = (config) => config) {
-    const [{ client, config }, model] = await Promise.all([startDovecot(program), fakeAnthropic()]);
+    const [{ client, deliver, config }, model] = await Promise.all([startDovecot(program), fakeAnthropic()]);
     const pulse = await startPulse({
       config: model.config + job('mail', { command: 'pulse check email' }) + edit(config),
     });
@@ -18,7 +18,7 @@ describeWithPackage('the email check', { debianPackage: 'dovecot-imapd', program
       model.requests.map(({ messages }) =>
         JSON.parse(messages[0].content[0].text).map(({ subject }) => subject),
       );
-    return { client, model, pulse, asked };
+    return { client, deliver, model, pulse, asked };
   }
 
   it('asks the cheap model about new mail only, and leaves it unread', async () => {
@@ -47,16 +47,18 @@ describeWithPackage('the email check', { debianPackage: 'dovecot-imapd', program
     expect(JSON.stringify((await pulse.read('/api/spend')).by_source)).toContain('check:email');
   });
 
-  it('judges 50 mails in a run, and leaves the rest for the next', async () => {
-    const { client, model, pulse, asked } = await start();
+  it('judges 50 of the newest 2,000 mails in a run, and leaves the rest of those for the next', async () => {
+    const { deliver, model, pulse, asked } = await start();
     await pulse.runJob('mail');
-    for (let id = 0; id < 51; id++) await client.append('INBOX', mail(id, `Mail ${id}`));
+    deliver(Array.from({ length: 2001 }, (_, id) => mail(id, `Mail ${id}`)));
     model.fallback = [say('[]')];
 
     await pulse.runJob('mail');
     await pulse.runJob('mail');
 
-    expect(asked().map((subjects) => subjects.length)).toEqual([50, 1]);
+    expect(asked()).toEqual(
+      [1, 51].map((first) => Array.from({ length: 50 }, (_, n) => `Mail ${first + n}`)),
+    );
   });
 
   it('tells old mail from new after the mailbox is renumbered, and keeps mail that was not judged', async () => {

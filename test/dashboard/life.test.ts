@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { describeInBrowser } from '../support/browser.ts';
+import { startPulse } from '../support/daemon.ts';
 import { markdown } from '../support/home.ts';
 import { HOSTILE, startLife } from '../support/made-up-life.ts';
 
@@ -158,5 +159,18 @@ describeInBrowser('Life and the wiki', (visit) => {
     await page.expectAccessible();
     await page.link('Backups').locator('circle').click();
     await page.shows('disk in the hall');
+  });
+
+  it("draws only the 150 most linked pages of the wiki's graph, and says so", async () => {
+    const pages = Array.from({ length: 150 }, (_, n) => [`DOCUMENTATION/Page${n}.md`, '[[Zenith]]']);
+    const pulse = await startPulse({
+      files: { ...Object.fromEntries(pages), 'DOCUMENTATION/Zenith.md': '' },
+    });
+    const page = await visit(pulse, '/wiki/graph');
+
+    await page.shows('151 pages and 150 links. The 150 most linked are shown.');
+    expect([await page.locator('svg.graph circle').count(), await page.link('Zenith').count()]).toEqual([
+      150, 1,
+    ]);
   });
 });

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { resultsOf } from '../modules/agent/start.ts';
@@ -77,7 +78,9 @@ describe('input past a limit, with a small heap', () => {
   it("is reported or left out in the user's files", async () => {
     const folders = (count) => 'a/'.repeat(count);
     const daemon = await runCapped({
-      config: job('loud', { command: `head -c ${40 * MIB} /dev/zero | tr '\\0' x` }),
+      config: job('loud', {
+        command: `head -c ${40 * MIB} /dev/zero | tr '\\0' x; head -c ${MIB} /dev/zero | tr '\\0' y >&2; printf end >&2`,
+      }),
       files: {
         'USER/Huge.md': markdown({ publish: 'public' }, text(5 * MIB)),
         'USER/Header.md': markdown({ publish: 'public', note: text(64 * 1024) }),
@@ -113,7 +116,11 @@ describe('input past a limit, with a small heap', () => {
     expect(await found(`${text(1000)} buried`)).toEqual([]);
 
     expect(await daemon.read('/api/performance/failures')).toMatchObject({ partial: true });
-    expect(await daemon.runJob('loud')).toMatchObject({ status: 'ok', dropped_bytes: 39 * MIB });
+    expect(await daemon.runJob('loud')).toMatchObject({
+      status: 'ok',
+      dropped_bytes: 39 * MIB,
+      stderr: `${'y'.repeat(16 * 1024 - 3)}end`,
+    });
 
     daemon.home.write('PULSE.toml', `# ${text(5 * MIB)}`);
     await expect.poll(async () => (await daemon.health()).reasons.join()).toMatch(/PULSE.toml.*5 MiB/);
@@ -165,6 +172,9 @@ describe('input past a limit, with a small heap', () => {
     await trigger(daemon, 'long');
     expect(linesOf(daemon.home)).toMatchObject([{ length: 100_000 }]);
     expect((await runAction(daemon, 'A_SIZE', { pad: MIB })).error).toMatch(/output is over the 1 MiB/);
+    // A request may hold 1 MiB, so only a number that grows when it is written out again gets past that.
+    const growing = `{"list": [${times(60_000, () => '1e20')}]}`;
+    expect((await runAction(daemon, 'A_SIZE', growing)).error).toMatch(/input is over the 1 MiB/);
     expect((await runAction(daemon, 'A_SIZE', { store: 2 * MIB })).error).toContain('1 MiB');
     await expectUnharmed(daemon);
   });
@@ -193,7 +203,7 @@ describe('input past a limit, with a small heap', () => {
     expect(image).toMatchObject({ is_error: true, content: expect.stringMatching(/3\.\d+ MiB limit/) });
     expect(skill.content).toMatch(/^.{60000}\n\[The rest was cut/s);
     expect(output.content.length).toBeLessThan(31_000);
-    expect(output.content).toMatch(/left out/);
+    expect(statSync(/left out. The first 5 MiB are in (.*)\]/.exec(output.content)[1]).size).toBe(5 * MIB);
     expect(command).toMatchObject({ is_error: true, content: expect.stringContaining('50000') });
     expect(JSON.stringify(model.requests[0].system)).toMatch(/x\\n\[Read \S+AGENTS.md for the rest/);
 

@@ -1,10 +1,15 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { allPaths } from '../../daemon/home.ts';
+import { parseYaml } from '../../daemon/yaml.ts';
+import { analyseCommand } from '../../modules/agent/bash/analyse.ts';
+import { Places } from '../../modules/agent/permissions/places.ts';
+import { feedEntries } from '../../modules/arbol/core/entries.ts';
 import { resultsOf } from '../modules/agent/start.ts';
 import { action, flowIndex, linesOf, pipeline, runAction, trigger } from '../support/arbol.ts';
 import { pulse, pulseJson } from '../support/command.ts';
 import { call, fakeAnthropic } from '../support/fake-anthropic.ts';
-import { job, markdown } from '../support/home.ts';
+import { job, makeHome, markdown } from '../support/home.ts';
 import { serve } from '../support/server.ts';
 import { cappedHome, expectUnharmed, MIB, refusal, runCapped } from './capped.ts';
 
@@ -236,7 +241,7 @@ describe('deep nesting, with a small heap', () => {
     for (const id of ['html', 'entities']) await trigger(daemon, id);
     const cutPage = expect.stringMatching(/Before\s+\[The rest is nested more than 2000 levels/);
     expect(linesOf(daemon.home)).toMatchObject([{ content: cutPage }, { content: '&e10;' }]);
-    expect((await runAction(daemon, 'A_EXTRACT_ARTICLE', { url })).error).toMatch(TOO_DEEP);
+    expect((await runAction(daemon, 'A_EXTRACT_ARTICLE', { url })).error).toContain('more than 256 levels');
 
     const agent = { model, pulse: daemon };
     expect(await resultsOf(agent, call('WebFetch', { url }))).toMatchObject([{ content: cutPage }]);
@@ -278,5 +283,35 @@ describe('deep nesting, with a small heap', () => {
     expect(answered).toMatchObject({ code: 1, stderr: expect.stringMatching(/answers.yaml.*aliases/) });
     expect(hooked).toMatchObject({ code: 1, stderr: expect.stringMatching(/deep.json.*nested/) });
     expect(imported).toMatchObject({ code: 1, stderr: expect.stringMatching(/feeds.opml.*nested/) });
+  });
+});
+
+describe('the figure in the manual', () => {
+  const commandCheck = (write) => (count) => {
+    const home = makeHome();
+    const actions = analyseCommand(
+      write(count),
+      new Places(allPaths(home.dir, undefined, home.env), home.env),
+      false,
+    );
+    if (actions.some(({ kind }) => kind === 'unknown')) throw new Error('It needs approval.');
+  };
+  const feedWith = (levels) =>
+    `<rss version="2.0"><channel><title>A</title><item><title>B</title>${nested('<a>', '</a>', levels - 2)}</item></channel></rss>`;
+
+  it.each([
+    ['aliases in YAML', 100, (count) => parseYaml(`a: &a x\nb: [${Array(count).fill('*a')}]`)],
+    ['levels of YAML', 20, (count) => parseYaml(nested('[', ']', count, 'a'))],
+    ['shells or wrappers in a command', 6, commandCheck((count) => `${'env '.repeat(count)}ls`)],
+    ['programs in a command', 5000, commandCheck((count) => 'ls;'.repeat(count))],
+    ['levels of XML under its root', 100, (count) => feedEntries(feedWith(count), 'https://example.com/')],
+  ])('is the most that is read: %s', async (_, limit, read) => {
+    const isRead = (count) =>
+      (async () => read(count))().then(
+        () => true,
+        () => false,
+      );
+
+    expect([await isRead(limit), await isRead(limit + 1)]).toEqual([true, false]);
   });
 });

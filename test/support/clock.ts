@@ -23,7 +23,11 @@ export class TestClock {
 
   /** Whether something has begun a wait of exactly this length. */
   isWaiting(delayMs) {
-    return [...this.#timers].some((timer) => timer.delayMs === delayMs);
+    return this.waitCount(delayMs) > 0;
+  }
+
+  waitCount(delayMs) {
+    return [...this.#timers].filter((timer) => timer.delayMs === delayMs).length;
   }
 
   /** Lets time pass, firing each timer at its moment. */

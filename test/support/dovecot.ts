@@ -62,6 +62,11 @@ service imap-login {\n chroot =\n inet_listener imap {\n port = ${port}\n }\n}
 
   return {
     client,
+    /** Puts unread mail straight into INBOX, in this order. Appending thousands would take a sync for each. */
+    deliver(mails) {
+      for (const [index, mail] of mails.entries())
+        writeFileSync(join(folder, 'mail/box/new', `${1e9 + index}.test`), mail, { mode: 0o644 });
+    },
     config: `[checks.email]\nhost = "127.0.0.1"\nport = ${port}\nuser = "me"\npassword = "secret"\n`,
   };
 }

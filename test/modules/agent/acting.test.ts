@@ -14,6 +14,29 @@ async function startFree(files, more) {
   };
 }
 
+it('refuses a message with more than 20 MiB of attachments, before it is stored or sent', async () => {
+  const sender = {
+    name: 'sender',
+    needs: ['agent'],
+    start: (context) => void Object.assign(sender, { context }),
+  };
+  const { model } = await startAgent([], { modules: [sender] });
+  const agent = sender.context.need('agent');
+  const conversation = agent.openConversation({ owner: 'owner' });
+  const askWith = (...sizes) =>
+    agent.ask({
+      conversation,
+      source: 'sender',
+      text: 'Look',
+      attachments: sizes.map((size) => ({ name: 'a.txt', bytes: Buffer.alloc(size, 'a') })),
+    });
+
+  await expect(askWith(...Array(80).fill(256 * 1024), 1)).rejects.toThrow('over the 20 MiB limit');
+
+  expect((await askWith(1)).status).toBe('success');
+  expect(model.requests.map((request) => sentText(request).match(/attached file/g).length)).toEqual([1]);
+});
+
 describe('Write and Edit', () => {
   const file_path = 'USER/Books.md';
 
@@ -50,6 +73,33 @@ describe('Write and Edit', () => {
       );
     },
   );
+
+  it('are shown in Chat as diffs: the latest 20, and no side over 256 KiB', async () => {
+    const agent = await startFree();
+    const write = (name, size) => call('Write', { file_path: `${name}.txt`, content: 'x'.repeat(size) });
+    await resultsOf(
+      agent,
+      ...Array.from({ length: 19 }, (_, n) => write(n, 1)),
+      write('fits', 1),
+      write('over', 1),
+    );
+    const grow = (name, size) => {
+      agent.home.write(`workspace/${name}.txt`, `a${'\n'.repeat(size - 1)}`);
+      return [
+        call('Read', { file_path: `${name}.txt`, limit: 1 }),
+        call('Edit', { file_path: `${name}.txt`, old_string: 'a', new_string: 'b' }),
+      ];
+    };
+    await resultsOf(agent, ...grow('fits', 256 * 1024), ...grow('over', 256 * 1024 + 1));
+
+    const [{ id }] = (await agent.pulse.read('/api/agent/conversations')).conversations;
+    const { count, changes } = await agent.pulse.read(`/api/dashboard/changes?conversation=${id}`);
+    expect([count, changes.length, changes.at(-1).path]).toEqual([23, 20, 'workspace/3.txt']);
+    expect(changes.slice(0, 2).map(({ before, after }) => [before?.length, after?.length])).toEqual([
+      [undefined, undefined],
+      [256 * 1024, 256 * 1024],
+    ]);
+  });
 
   it('are undone one by one, also after a restart, but never over a later edit', async () => {
     const agent = await startFree();
@@ -124,6 +174,28 @@ describe('Bash', () => {
 
     expect(await output).toContain('Timed out after 4 s');
     await expect.poll(() => isAlive(Number(agent.home.read('workspace/pid')))).toBe(false);
+  });
+
+  it('gives a command 2 minutes, at most 10 if it asks, and 2 hours in the background', async () => {
+    const agent = await startFree();
+    const command = 'sleep 9000';
+
+    for (const [timeout, limitMs] of [
+      [undefined, 120_000],
+      [3_600_000, 600_000],
+    ]) {
+      const output = outputOf(agent, 'Bash', { command: `touch began${limitMs}; ${command}`, timeout });
+      await expect.poll(() => agent.home.has(`workspace/began${limitMs}`)).toBe(true);
+      await agent.pulse.clock.skip(limitMs);
+      expect(await output).toContain(`Timed out after ${limitMs / 1000} s`);
+    }
+
+    await outputOf(agent, 'Bash', { command, run_in_background: true });
+    await expect.poll(() => agent.pulse.clock.isWaiting(7_200_000)).toBe(true);
+    await agent.pulse.clock.skip(7_200_000);
+    await expect.poll(() => agent.command('/tasks')).not.toContain('running');
+    await agent.command('And?');
+    expect(sentText(agent.model.requests.at(-1))).toContain('Timed out after 7200 s');
   });
 
   it('reports a background task to the user at once, and to the model at its next step', async () => {

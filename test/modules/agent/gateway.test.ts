@@ -1,6 +1,7 @@
 import { renameSync, symlinkSync } from 'node:fs';
 import { LLMock } from '@copilotkit/aimock';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { catchTimers } from '../../faults/unreliable.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { API_KEY, call, gate, say } from '../../support/fake-anthropic.ts';
 import { BOOKS, passRetryWait, startAgent } from './start.ts';
@@ -54,6 +55,19 @@ describe('retries', () => {
       ...Array(3).fill('claude-sonnet-5-5'),
       'claude-haiku-5-5',
     ]);
+  });
+
+  it('begin when the model falls silent for 2 minutes within its answer', async () => {
+    const { model, pulse } = await startAgent([{ content: [say('Half')], until: gate() }]);
+    const expire = catchTimers(120_000);
+    const { events } = await pulse.socket('?types=agent.text');
+
+    const asking = pulse.ask('Hello');
+    await expect.poll(() => events).not.toEqual([]);
+    await expect.poll(() => expire() ?? pulse.clock.isWaiting(500)).toBe(true);
+    await pulse.clock.advance(500);
+
+    expect([(await asking).text, model.requests.length]).toEqual(['Done.', 2]);
   });
 
   it('do not wait out an hour', async () => {

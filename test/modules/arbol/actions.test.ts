@@ -7,8 +7,9 @@ import transcribe from '../../../modules/arbol/actions/A_TRANSCRIBE_AUDIO/action
 import { diagnoseArbol } from '../../../modules/arbol/diagnose.ts';
 import { ARTICLE, action, flowIndex, pipeline, runAction, site } from '../../support/arbol.ts';
 import { startPulse } from '../../support/daemon.ts';
-import { fakeAnthropic, say } from '../../support/fake-anthropic.ts';
-import { ENCODINGS, makeHome } from '../../support/home.ts';
+import { fakeAnthropic, gate, say } from '../../support/fake-anthropic.ts';
+import { ENCODINGS, isAlive, makeHome } from '../../support/home.ts';
+import { serve } from '../../support/server.ts';
 
 const LOOPBACK = '[arbol]\nallow_private_hosts = ["127.0.0.1"]\n';
 
@@ -87,6 +88,34 @@ test('an action that exits, leaks or loops fails alone', async () => {
   expect((await looping).error).toContain('timed out');
 });
 
+test('four calls run at once, and eight idle processes stay for a minute', async () => {
+  const held = gate();
+  let begun = 0;
+  const url = await serve(async (_, response) => {
+    begun++;
+    await held;
+    response.end();
+  });
+  const names = Array.from({ length: 9 }, (_, n) => `A_WAIT${n}`);
+  const body = `await ctx.capabilities.fetch('${url}'); return { pid: process.pid };`;
+  const files = Object.assign(
+    {},
+    ...names.map((name) => action(name, body, { requires: ['fetch'], timeout_ms: 1234 })),
+  );
+  const pulse = await startPulse({ config: LOOPBACK, files });
+
+  const calls = names.map((name) => runAction(pulse, name));
+  await expect.poll(() => begun).toBe(4);
+  expect(pulse.clock.waitCount(1234)).toBe(4);
+  held.open();
+
+  const pids = (await Promise.all(calls)).map(({ output }) => output.pid);
+  await pulse.clock.advance(59_999);
+  await expect.poll(() => pids.filter(isAlive)).toHaveLength(8);
+  await pulse.clock.advance(1);
+  await expect.poll(() => pids.filter(isAlive)).toEqual([]);
+});
+
 test('a pipeline pipes, names the step that failed, and reports a missing action at load', async () => {
   const table =
     '# Twice\n**Purpose:** Adds\n\n| Step | Action | Purpose |\n|--|--|--|\n| 1 | `A_ADD` | a |\n| 2 | A_ADD | b |\n';
@@ -132,6 +161,11 @@ test('rating refuses bare URLs, short text and refusals, and keeps the text apar
   expect((await runAction(pulse, 'A_SUMMARIZE', { content: ARTICLE })).output.summary).toBe('Short.');
   expect((await runAction(pulse, 'A_WRITE_POST', { content: ARTICLE })).output.post).toMatch(/^.{270,279}…$/);
   expect(JSON.stringify((await pulse.read('/api/spend')).by_source)).toContain('arbol:A_SUMMARIZE');
+
+  await runAction(pulse, 'A_SUMMARIZE', { title: 'T', content: 'x'.repeat(30_000) });
+  expect(
+    /<material>\n(.*)\n<\/material>/s.exec(model.requests.at(-1).messages[0].content[0].text)[1],
+  ).toHaveLength(24_000);
 });
 
 test('an article at a private address is fetched only once its host is listed', async () => {

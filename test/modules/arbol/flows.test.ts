@@ -126,6 +126,29 @@ test('a failing item is retried alone from its failed step, set aside, and can b
   expect(model.requests).toHaveLength(2);
 });
 
+test('a run ends after 6 hours, and the next goes on', async () => {
+  const feed = await site(rss('a'));
+  const body = `if (await ctx.capabilities.kv.get('begun')) return input;
+    await ctx.capabilities.kv.set('begun', true);
+    await ctx.capabilities.shell('touch begun; sleep 30000');`;
+  const pulse = await startPulse({
+    files: {
+      ...action('A_SLOW', body, { requires: ['kv', 'shell'], timeout_ms: DAY_MS }),
+      ...pipeline('P_MAIN', 'A_SLOW'),
+      ...flowIndex({ source: feedOf(feed) }),
+    },
+  });
+
+  const running = trigger(pulse);
+  await expect.poll(() => pulse.home.has('workspace/begun')).toBe(true);
+  expect(pulse.clock.isWaiting(DAY_MS / 4)).toBe(true);
+  await pulse.clock.skip(DAY_MS / 4);
+
+  expect((await running).status).toBe('timeout');
+  await trigger(pulse);
+  expect(titlesOf(pulse.home)).toEqual(['a']);
+});
+
 test("items wait when the flow's budget is spent, and go on the next day", async () => {
   const model = await fakeAnthropic();
   model.fallback = { content: [{ type: 'text', text: 'Dear.' }], usage: { input_tokens: 5_000_000 } };

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { AssistantState } from '../../../modules/assistant/state.ts';
 import { startDovecot } from '../../support/dovecot.ts';
 import { say } from '../../support/fake-anthropic.ts';
 import { job } from '../../support/home.ts';
@@ -88,6 +89,47 @@ describe('the heartbeat', () => {
     expect((await answering([say('Hmm.')])).status).toBe('failed');
     expect((await beat(pulse)).status).toBe('unchanged');
     expect(await messages(pulse)).toEqual(['The backup is failing.']);
+  });
+
+  it('acts 12 times in 20 hours, and then waits', async () => {
+    const { pulse, model } = await startAssistant();
+    const statusAfter = async (task) => {
+      startWork(pulse, task);
+      model.fallback = json({ action: 'notify', message: task });
+      return (await beat(pulse)).status;
+    };
+    for (let count = 0; count < 12; count++) expect(await statusAfter(`task${count}`)).toBe('done');
+
+    pulse.clock.jumpTo('2026-06-02T04:00:00Z');
+    expect([await statusAfter('more'), model.requests.length]).toEqual(['withheld', 12]);
+    pulse.clock.jumpTo('2026-06-02T04:01:00Z');
+    expect(await statusAfter('more')).toBe('done');
+  });
+
+  it('forgets what has been gone for 7 days, and the oldest of more than 3,000 things', async () => {
+    const { pulse, model, inside } = await startAssistant();
+    model.fallback = json({ action: 'silent' });
+    const isNews = async (task, at) => {
+      pulse.clock.jumpTo(at);
+      pulse.home.write('MEMORY/STATE/work.json', '{}');
+      await beat(pulse);
+      startWork(pulse, task);
+      return (await beat(pulse)).model_called;
+    };
+
+    expect(await isNews('taxes', '2026-06-01T09:00Z')).toBe(true);
+    expect(await isNews('taxes', '2026-06-08T08:59Z')).toBe(false);
+    expect(await isNews('taxes', '2026-06-15T09:00Z')).toBe(true);
+
+    const state = new AssistantState(inside.db);
+    const seeOthers = (count) => {
+      const others = Array.from({ length: count }, (_, n) => [`other${n}`, pulse.clock.now() + 1]);
+      state.set('heartbeat_seen', { ...state.get('heartbeat_seen'), ...Object.fromEntries(others) });
+    };
+    seeOthers(2999);
+    expect(await isNews('taxes', '2026-06-15T10:00Z')).toBe(false);
+    seeOthers(3000);
+    expect(await isNews('taxes', '2026-06-15T11:00Z')).toBe(true);
   });
 
   it('makes no call that could pass its ceiling', async () => {

@@ -104,6 +104,13 @@ describe('counting a gap', () => {
     forAll([expressions, zones, changes, spans, spans], agrees, { share: 0.3 });
   });
 
+  it('counts only the first 201 slots and the last 400 days of a longer gap', () => {
+    const gapOf = (days) => new Schedule('0 * * * *', 'UTC', 'both').between(500, days * 86_400_000 + 500);
+
+    expect(gapOf(400).count).toBe(400 * 24);
+    expect(gapOf(3650)).toEqual({ count: 201 + 400 * 24, firstMs: 3_600_000, lastMs: 3650 * 86_400_000 });
+  });
+
   it('counts a month of seconds without walking them', () => {
     expect(new Schedule('* * * * * *', 'UTC', 'both').between(500, 30 * 86_400_000 + 500).count).toBe(
       30 * 86_400,

@@ -1,7 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-
 import { SMTPServer } from 'smtp-server';
 import TelegramServer from 'telegram-test-api';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -9,7 +8,7 @@ import { startPulse } from '../../support/daemon.ts';
 import { fakeDiscord, fakeTelegram } from '../../support/fake-chat.ts';
 import { fakeProgram } from '../../support/fake-program.ts';
 import { freePort } from '../../support/free-port.ts';
-import { deliveries, firstAttempt } from '../../support/outbox.ts';
+import { deliveries, firstAttempt, notify } from '../../support/outbox.ts';
 import { serve } from '../../support/server.ts';
 
 async function startWith(fake) {
@@ -212,6 +211,24 @@ describe('desktop', () => {
     await firstAttempt(pulse, 'desktop', request);
 
     expect(calls()[0].args.slice(-4)).toEqual(['end run', '--', request.title, request.message]);
+  });
+
+  it('lets 50 messages wait, and 100 with urgent ones', async () => {
+    const pulse = await startPulse();
+    fakeProgram(pulse.home, 'notify-send', 'sleep 600');
+    const send = (priority) => notify(pulse, { channels: ['desktop'], priority });
+
+    for (const priority of ['normal', 'urgent']) {
+      const ids = [];
+      while (ids.length < 51) ids.push(await send(priority));
+      await deliveries(pulse, ids[49]).toMatchObject([{ status: 'pending' }]);
+      await deliveries(pulse, ids[50]).toContainEqual(
+        expect.objectContaining({
+          status: 'failed',
+          reason: expect.stringContaining('desktop queue is full'),
+        }),
+      );
+    }
   });
 
   it('escapes the body for notify-send, and stays healthy without a desktop', async () => {

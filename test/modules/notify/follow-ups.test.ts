@@ -57,7 +57,7 @@ describe('quiet hours', () => {
   });
 
   it('say which message a digest has shortened', async () => {
-    const { pulse: before } = await start(QUIET, NIGHT);
+    const { pulse: before, texts } = await start(QUIET, NIGHT);
     const long = await notify(before, { message: 'x'.repeat(2001), channels: ['ntfy'] });
     const short = await notify(before, { channels: ['ntfy'] });
 
@@ -67,6 +67,9 @@ describe('quiet hours', () => {
       { status: 'sent', reason: expect.stringContaining('first 2000') },
     ]);
     await deliveries(pulse, short).toMatchObject([{ status: 'sent', reason: null }]);
+    expect(texts()).toEqual([
+      expect.stringMatching(`^01:00 x{1999,2000}[^x]+/api/notifications/${long}\\n\\n01:00 Hello$`),
+    ]);
   });
 
   it('give a failed digest as the reason for each message in it', async () => {

@@ -115,6 +115,16 @@ describe('replies', () => {
     expect(await replyTo('say nothing')).toMatch(/\w+/);
   });
 
+  it('cuts an answer at ten parts, and points to the rest', async () => {
+    const { bot, pulse } = await startBot([[say(`${'word '.repeat(9000)}end`)]]);
+
+    bot.say('long');
+
+    await expect.poll(() => bot.shown().at(-1)).toMatch(/The rest: \S+$/);
+    expect(bot.messages).toHaveLength(10);
+    expect((await pulse.read(/\S+$/.exec(bot.shown().at(-1))[0])).message).toMatch(/word end$/);
+  });
+
   it('holds a reply for as long as a 429 asks', async () => {
     const { bot, pulse } = await startBot();
     bot.failures.sendMessage = [[429, 'Too Many Requests: retry after 20', { retry_after: 20 }]];

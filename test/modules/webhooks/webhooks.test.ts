@@ -107,6 +107,22 @@ describe('webhooks', () => {
     await outputs(pulse).toEqual(['1', '2', '3']);
   });
 
+  it('gives up a delivery that has waited for 7 days, and says so', async () => {
+    const first = await startPulse({ config: webhook('push', 'job = "echo"') });
+    await post(first, 'push', '1', signed('1'));
+    const pulse = await first.restart('2026-06-08T08:00:25Z');
+    const statuses = async () =>
+      (await pulse.read('/api/webhooks/deliveries')).deliveries.map(({ status }) => status);
+    expect(await statuses()).toEqual(['waiting']);
+
+    await passRetryWait(pulse, 10_000);
+
+    await expect.poll(statuses).toEqual(['failed']);
+    expect(await pulse.notifications()).toMatchObject([
+      { message: expect.stringMatching(/given up.*7 days/) },
+    ]);
+  });
+
   it('gives a prompt the payload as outside text, which cannot make the agent write', async () => {
     const script = [[call('Write', { file_path: 'workspace/a.txt', content: 'a' })], [say('A push.')]];
     const settings = webhook('push', 'prompt = "Summarise."\nallow = ["Write"]');

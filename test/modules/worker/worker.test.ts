@@ -129,6 +129,25 @@ describe('the GitHub worker', () => {
     await expect.poll(() => results(github, issue)).toEqual(['Done.']);
   });
 
+  it('cuts an answer at 60,000 characters and a failure at 2,000, and says where the rest is', async () => {
+    const { github, start } = await setUp([say('y'.repeat(60_001))]);
+    const issue = github.open('long');
+    const blockOnce = `[ -e blocked ] || { touch blocked; echo ${'x'.repeat(3000)} >&2; exit 2; }`;
+    const hooks = { UserPromptSubmit: [{ hooks: [{ type: 'command', command: blockOnce }] }] };
+    const pulse = await start('one', {
+      files: { 'workspace/.claude/settings.json': JSON.stringify({ hooks }) },
+    });
+
+    await pollToEnd(pulse);
+    await pollToEnd(pulse);
+
+    const note = "\n\n[…] The rest is in the worker's conversation.";
+    expect(results(github, issue).map((text) => [text.length - note.length, text.endsWith(note)])).toEqual([
+      ['Attempt 1 failed. '.length + 2000, true],
+      [60_000, true],
+    ]);
+  });
+
   it('gives up after max_attempts, counted across workers, until the issue is made ready again', async () => {
     const { github, model, start } = await setUp(refusal, refusal);
     const issue = github.open('hard');
