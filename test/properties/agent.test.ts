@@ -17,7 +17,7 @@ import { Places, targetOf } from '../../modules/agent/permissions/places.ts';
 import { isRule, matchesCommand, mayMatchCommand, parseRule } from '../../modules/agent/permissions/rules.ts';
 import { expandSkill, parseSkill } from '../../modules/agent/setup/definitions.ts';
 import { readCommandNeeds } from '../../modules/cron/command-needs.ts';
-import { resultsOf, startAgent } from '../modules/agent/start.ts';
+import { answerAll, resultsOf, startAgent } from '../modules/agent/start.ts';
 import { call } from '../support/fake-anthropic.ts';
 import { makeHome } from '../support/home.ts';
 import {
@@ -229,6 +229,49 @@ describe('a shell command', () => {
       expect(readCommandNeeds(command)).toEqual({ syntaxError: undefined, programs: ['probe'], scripts: [] });
     });
   });
+});
+
+it("makes the agent ask before it edits a hook's script, however the command quotes that", async () => {
+  const agent = await startAgent([], { name: 'my home', settings: 'mode = "acceptEdits"' });
+  const asked = await answerAll(agent.pulse, 'deny');
+  const form = oneOf(
+    '"$CLAUDE_PROJECT_DIR"/"@"',
+    '"$CLAUDE_PROJECT_DIR/@"',
+    '"${PULSE_HOME}/workspace/@"',
+    `"$HOME"/my\\ home/'workspace/@'`,
+    "./'@'",
+  );
+  let count = 0;
+
+  await forAllAsync(
+    [
+      form,
+      textOf(['a', ' ', ';', '(', 'é'], 3),
+      oneOf('@', 'bash @ --all', 'true&&@|cat', "# it's\n@ # ours, isn't it", 'echo "a b" $(@)'),
+    ],
+    async (written, name, around) => {
+      const file_path = `${++count}${name}.sh`;
+      const hooks = {
+        PreCompact: [
+          {
+            hooks: [{ type: 'command', command: around.replace('@', () => written.replace('@', file_path)) }],
+          },
+        ],
+      };
+      agent.pulse.home.write('workspace/.claude/settings.json', JSON.stringify({ hooks }));
+
+      const results = await resultsOf(
+        agent,
+        ...[file_path, `other${file_path}`].map((path) => call('Write', { file_path: path, content: '' })),
+      );
+      expect([asked.splice(0).length, ...results.map(({ is_error }) => Boolean(is_error))]).toEqual([
+        1,
+        true,
+        false,
+      ]);
+    },
+    { share: 0.1 },
+  );
 });
 
 describe('a slash command', () => {

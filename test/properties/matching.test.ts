@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { matchesType } from '../../daemon/events.ts';
 import { excerptOf, matchExpressions, searchableText } from '../../daemon/search-text.ts';
 import { matchesHost, matchesNames, matchesWildcard } from '../../daemon/wildcards.ts';
 import { forAll, listOf, oneOf, textOf, word } from '../support/property.ts';
@@ -102,6 +103,15 @@ describe('a search query', () => {
           true,
         ]);
       },
+    );
+  });
+});
+
+it('takes an event type only by whole parts', () => {
+  const parts = listOf(oneOf('job', 'jobs', 'run'), 3, 1);
+  forAll([parts, oneOf('', '.*'), parts], (start, ending, type) => {
+    expect(matchesType(start.join('.') + ending, type.join('.'))).toBe(
+      start.every((part, index) => type[index] === part) && (!ending || type.length > start.length),
     );
   });
 });

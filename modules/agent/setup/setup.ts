@@ -18,6 +18,7 @@ import {
 } from '../config.ts';
 import type { Places } from '../permissions/places.ts';
 import { parseRule, type Rule } from '../permissions/rules.ts';
+import { commandWords } from './command-words.ts';
 import {
   type AgentDefinition,
   BUILT_IN_AGENTS,
@@ -166,27 +167,20 @@ export class SetupLoader {
     const { job, module } = this.context.config;
     const textAt = (table: unknown, key: string): string =>
       String((isTable(table) && valueAt(table, key)) || '');
+    // Each is one word as it stands, unless the server is a shell.
+    const serverWords = Object.values(servers).flatMap(({ command = '', args }) => [command, ...args]);
     const commands = [
       ...job.map((table) => textAt(table, 'command')),
       ...hooks
         .flatMap((table) => Object.values(table).flat())
         .flatMap((group) => group.hooks.map((hook) => hook.command ?? '')),
-      ...Object.values(servers).flatMap(({ command = '', args }) => [command, ...args]),
+      ...serverWords,
     ];
 
-    const { workspace, paths } = places;
+    const folders = { CLAUDE_PROJECT_DIR: places.workspace.given, HOME: '~', PULSE_HOME: places.paths.home };
     const words = commands
-      .map((command) =>
-        command
-          .replace(/"?\$\{?CLAUDE_PROJECT_DIR\}?"?/g, () => workspace.given)
-          .replace(/"?\$\{?HOME\}?"?/g, '~')
-          .replace(/"?\$\{?PULSE_HOME\}?"?/g, () => paths.home),
-      )
-      .flatMap((command) =>
-        [...command.matchAll(/"([^"]+)"|'([^']+)'|[^\s;|&<>()]+/g)].map(
-          ([whole, double, single]) => double ?? single ?? whole,
-        ),
-      )
+      .flatMap((command) => commandWords(command, folders))
+      .concat(serverWords)
       .filter((word) => /^[^-].*[./]/.test(word) && !/\.(md|txt|csv|log|jsonl)$/i.test(word));
     const scripts = [...new Set(words)]
       .flatMap((word) => [places.fromConfig(word), places.resolve(word).given])
