@@ -156,6 +156,8 @@ async function start(
   defer(() => supervisor.stop('Pulse was stopped.'));
 
   const applyConfig = async (): Promise<void> => {
+    // Whoever shortens the history does not want it readable in the file's free pages.
+    host.store.connection.pragma(`secure_delete = ${config.current.host.history_days ? 'ON' : 'OFF'}`);
     await supervisor.reconcile();
     const warnings = supervisor.warnings().map((warning) => host.secrets.redact(warning));
     for (const warning of warnings) {

@@ -8,6 +8,12 @@ const LONGEST_BELIEVED_STEP_MS = 7 * DAY_MS;
 /** A day of running, in which a clock that was wrong is likely to be put right. */
 const PASSES_TO_BELIEVE = 48;
 
+/** A leap that is believed at once must still leave the last week: today's spend, and what the diary has yet to cover. */
+export const LEAST_HISTORY_DAYS = 14;
+
+/** The time before which history goes, given how long it is kept unless `history_days` is shorter. */
+export type KeptSince = (usualMs: number) => number;
+
 interface Belief {
   believed_at: number;
   doubting_passes: number;
@@ -26,6 +32,10 @@ export class RetentionClock {
     this.clock = clock;
     this.log = log;
     this.nowMs = clock.now();
+  }
+
+  keptSince(usualMs: number, historyDays = Infinity): number {
+    return this.nowMs - Math.min(usualMs, historyDays * DAY_MS);
   }
 
   beginPass(): void {

@@ -2,6 +2,7 @@ import { basename, join, relative } from 'node:path';
 import * as z from 'zod/mini';
 import { messageOf, PulseError } from '../errors.ts';
 import { allPaths, type Environment, envFiles, homePaths, PACKAGE_ROOT, type Paths } from '../home.ts';
+import { LEAST_HISTORY_DAYS } from '../retention-clock.ts';
 import { readTextFile } from '../text-file.ts';
 import { isTimeZone, systemTimeZone } from '../time-zone.ts';
 import { describeFinding, type Finding, integerBetween, someText } from '../validate.ts';
@@ -22,6 +23,7 @@ export const hostSchema = z.object({
   timezone: z.optional(timeZoneName),
   user_dir: z.optional(z.string()),
   log_level: z._default(z.enum(['debug', 'info', 'warn', 'error']), 'info'),
+  history_days: z.optional(integerBetween(LEAST_HISTORY_DAYS, 400)),
   module: z._default(z.array(z.looseObject({ path: someText, enabled: z._default(z.boolean(), true) })), []),
 });
 

@@ -7,6 +7,7 @@ import type { Health } from '../health.ts';
 import type { Environment, Paths } from '../home.ts';
 import type { Access, Api } from '../http/api.ts';
 import type { Logger } from '../log.ts';
+import type { KeptSince } from '../retention-clock.ts';
 import type { Secrets } from '../secrets.ts';
 import type { Store } from '../store.ts';
 import type { Schema } from '../validate.ts';
@@ -115,9 +116,10 @@ export interface ModuleContext<Settings = unknown> {
   onConfigChange(callback: () => unknown): void;
   /**
    * Runs in the daemon's regular pass over everything with a retention. Count ages from `nowMs`, which stays
-   * behind while a clock that leapt ahead may be wrong.
+   * behind while a clock that leapt ahead may be wrong. What is only history goes by `keptSince`, which the user
+   * can shorten. A record that keeps something from happening twice must not.
    */
-  onPrune(callback: (nowMs: number) => unknown): void;
+  onPrune(callback: (nowMs: number, keptSince: KeptSince) => unknown): void;
   reportHealth(report: () => HealthReport): void;
 }
 

@@ -8,7 +8,7 @@ import { type EventBus, matchesType } from '../events.ts';
 import type { Health } from '../health.ts';
 import { Api } from '../http/api.ts';
 import type { Logger } from '../log.ts';
-import type { RetentionClock } from '../retention-clock.ts';
+import type { KeptSince, RetentionClock } from '../retention-clock.ts';
 import type { Secrets } from '../secrets.ts';
 import type { Store } from '../store.ts';
 import type { HealthReport, ModuleContext, ModuleDefinition, Services } from './contract.ts';
@@ -78,6 +78,8 @@ export class ModuleInstance {
     };
     const use = <Name extends keyof Services>(name: Name) =>
       services.get(needed(name)) as Services[Name] | undefined;
+    const keptSince: KeptSince = (usualMs) =>
+      host.retention.keptSince(usualMs, host.config().host.history_days);
 
     return {
       get config() {
@@ -152,7 +154,7 @@ export class ModuleInstance {
       },
       onStop: (callback) => lifetime.onEnd(callback),
       onConfigChange: (callback) => void this.configListeners.push(callback),
-      onPrune: (callback) => void this.pruners.push(() => callback(host.retention.nowMs)),
+      onPrune: (callback) => void this.pruners.push(() => callback(host.retention.nowMs, keptSince)),
       reportHealth: (report) => {
         this.healthReport = report;
       },

@@ -5,6 +5,7 @@ import { DAY_MS } from '../../daemon/clock.ts';
 import { codeOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { isInside, realPath } from '../../daemon/real-path.ts';
+import type { KeptSince } from '../../daemon/retention-clock.ts';
 import { readFileBytes } from '../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 
@@ -33,8 +34,8 @@ export function bytesAt(path: string): Buffer | undefined {
   }
 }
 
-export function pruneChanges({ db }: ModuleContext, nowMs: number): void {
-  db.run('DELETE FROM file_changes WHERE at < ?', nowMs - KEPT_MS);
+export function pruneChanges({ db }: ModuleContext, keptSince: KeptSince): void {
+  db.run('DELETE FROM file_changes WHERE at < ?', keptSince(KEPT_MS));
 }
 
 /** Knows which version of a file a conversation has seen, and keeps what each change replaced. All paths are real ones. */

@@ -1,5 +1,6 @@
 import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule, type HealthReport, type ModuleContext } from '../../daemon/modules/contract.ts';
+import type { KeptSince } from '../../daemon/retention-clock.ts';
 import { Agent } from './agent.ts';
 import { SandboxStatus } from './bash/sandbox-status.ts';
 import { BackgroundTasks } from './bash/tasks.ts';
@@ -104,7 +105,7 @@ export default defineModule({
     context.whenAvailable('cron', (cron) => cron.registerType('agent', agentJobType(agent)));
     scheduleConsolidation(core);
     context.reportHealth(() => agentHealth(core));
-    context.onPrune((nowMs) => prune(core, nowMs));
+    context.onPrune((nowMs, keptSince) => prune(core, nowMs, keptSince));
 
     return {
       openConversation: (wanted) => agent.openConversation(wanted),
@@ -142,7 +143,7 @@ function startGateway(context: ModuleContext<AgentConfig>): Gateway {
   const budget = new Budget(context, ledger);
   ledger.closeAbandoned();
   addSpendRoute(context, ledger, budget);
-  context.onPrune((nowMs) => ledger.prune(nowMs));
+  context.onPrune((_, keptSince) => ledger.prune(keptSince));
   return new Gateway(context, budget);
 }
 
@@ -160,14 +161,14 @@ function agentHealth({ context, gateway, approvals, sandbox, mcpProblems }: Core
   };
 }
 
-async function prune({ context, conversations }: Core, nowMs: number): Promise<void> {
-  conversations.prune(nowMs);
+async function prune({ context, conversations }: Core, nowMs: number, keptSince: KeptSince): Promise<void> {
+  conversations.prune(keptSince);
   const [{ pruneChanges }, { pruneOutput }] = await Promise.all([
     import('./file-changes.ts'),
     import('./bash/output.ts'),
   ]);
   if (context.signal.aborted) return;
 
-  pruneChanges(context, nowMs);
+  pruneChanges(context, keptSince);
   pruneOutput(context.paths, nowMs);
 }

@@ -1,11 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { DAY_MS } from '../../daemon/clock.ts';
+import type { KeptSince } from '../../daemon/retention-clock.ts';
 import type { Store } from '../../daemon/store.ts';
 import type { Mode } from './config.ts';
 
 const KEPT_MS = 365 * DAY_MS;
 const JOB_CONVERSATIONS_KEPT_MS = 30 * DAY_MS;
 const MOST_SIGHTINGS = 20_000;
+
+/** A machine can sleep for weeks in the middle of a turn. */
+const IS_IDLE =
+  'NOT EXISTS (SELECT 1 FROM turns WHERE conversation_id = conversations.id AND finished_at IS NULL)';
 
 export interface Conversation {
   seq: number;
@@ -112,25 +117,27 @@ export class ConversationStore {
 
   /** Overwrites what it held, so that a deleted conversation cannot be read from the file's free pages. */
   delete(id: string): void {
-    this.db.connection.pragma('secure_delete = ON');
+    const { connection } = this.db;
+    const before = connection.pragma('secure_delete', { simple: true });
+    connection.pragma('secure_delete = ON');
     this.db.run('DELETE FROM conversations WHERE id = ?', id);
-    this.db.connection.pragma('secure_delete = OFF');
+    connection.pragma(`secure_delete = ${before}`);
   }
 
-  prune(nowMs: number): void {
+  prune(keptSince: KeptSince): void {
     this.db.run(
-      "DELETE FROM conversations WHERE parent_id IS NULL AND updated_at < iif(owner LIKE 'job:%', ?, ?)",
-      nowMs - JOB_CONVERSATIONS_KEPT_MS,
-      nowMs - KEPT_MS,
+      `DELETE FROM conversations WHERE parent_id IS NULL AND updated_at < iif(owner LIKE 'job:%', ?, ?) AND ${IS_IDLE}`,
+      keptSince(JOB_CONVERSATIONS_KEPT_MS),
+      keptSince(KEPT_MS),
     );
 
     // A chat that is used every week never grows old as a whole, so what its model no longer sees does.
     for (const sql of [
       'DELETE FROM turns WHERE NOT in_context AND finished_at < ?',
-      'DELETE FROM conversations WHERE parent_id NOT NULL AND updated_at < ?',
+      `DELETE FROM conversations WHERE parent_id NOT NULL AND updated_at < ? AND ${IS_IDLE}`,
       'DELETE FROM background_tasks WHERE is_reported AND started_at < ?',
     ])
-      this.db.run(sql, nowMs - KEPT_MS);
+      this.db.run(sql, keptSince(KEPT_MS));
 
     // These have no dates. Forgetting them only makes the agent read a file again, or treat an address as new.
     for (const table of ['known_urls', 'file_reads']) {

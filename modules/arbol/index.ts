@@ -27,10 +27,10 @@ export default defineModule({
     addRoutes(context, load);
     context.reportHealth(() => engine?.health() ?? { flows: 0 });
     context.onConfigChange(() => engine?.reload());
-    context.onPrune(async (nowMs) => {
+    context.onPrune(async (nowMs, keptSince) => {
       if (!context.db.get('SELECT 1 FROM arbol_items UNION ALL SELECT 1 FROM arbol_values')) return;
       const { prune } = await import('./local/retention.ts');
-      if (!context.signal.aborted) prune(context.db, nowMs);
+      if (!context.signal.aborted) prune(context.db, nowMs, keptSince);
     });
 
     const index = flowIndexPath(context.paths.user);

@@ -51,9 +51,9 @@ export default defineModule({
       assistant.heartbeatPause = undefined;
     });
     context.onConfigChange(() => tasks.schedule());
-    context.onPrune((nowMs) => {
+    context.onPrune((_, keptSince) => {
       tasks.settle();
-      tasks.store.prune(nowMs);
+      tasks.store.prune(keptSince);
     });
 
     context.reportHealth(() => ({

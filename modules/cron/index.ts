@@ -9,6 +9,7 @@ import { adoptLaterRuns, importOriginalState, keepOriginalState } from './origin
 import { cronHealth, describeJob, type JobOverview } from './overview.ts';
 import { markReplaced } from './replaced.ts';
 import { Reports } from './reports.ts';
+import { Retention } from './retention.ts';
 import { addRoutes } from './routes.ts';
 import { isQuiet } from './runner.ts';
 import { Schedule } from './schedule.ts';
@@ -117,7 +118,7 @@ export default defineModule({
     const writeStateFile = keepOriginalState(context, list);
     context.onConfigChange(reloadJobs);
     context.whenAvailable('notify', (outbox) => void reports.sendWaiting(outbox));
-    context.onPrune((nowMs) => list.prune(nowMs));
+    context.onPrune((nowMs, keptSince) => list.prune(new Retention(context.db, nowMs, keptSince)));
     context.reportHealth(() => cronHealth(list, context.clock.now()));
     addRoutes({ context, store, list, active, scheduler, onStateChange: writeStateFile });
 

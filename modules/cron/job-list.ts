@@ -3,6 +3,7 @@ import { PulseError } from '../../daemon/errors.ts';
 import { didYouMean } from '../../daemon/text.ts';
 import type { Job } from './config.ts';
 import { type JobState, newState, slotsOwed, stateForConfig } from './job-state.ts';
+import type { Retention } from './retention.ts';
 import type { CronStore } from './store.ts';
 
 export function noSuchJob(name: string, known: string[]): PulseError {
@@ -40,8 +41,8 @@ export class JobList {
   }
 
   /** Each reminder is a job, so names come and go for as long as Pulse runs. */
-  prune(nowMs: number): void {
-    const forgotten = this.store.prune(new Set(this.named.map(({ name }) => name)), nowMs);
+  prune(retention: Retention): void {
+    const forgotten = retention.prune(this.store.states(), new Set(this.named.map(({ name }) => name)));
     for (const name of forgotten) this.states.delete(name);
   }
 

@@ -74,10 +74,20 @@ function timingOf({ expression, timezone, runnable }: Job): string {
 
 /** The slots that came under the job's stored timing and have no record yet. */
 export function slotsOwed({ timing, accounted_until }: JobState, nowMs: number): Slots | undefined {
+  return storedSchedule(timing)?.between(accounted_until, nowMs);
+}
+
+/** Whether its last slot is behind it, as for a reminder that has come. */
+export function hasRunOut({ timing, accounted_until }: JobState): boolean {
+  const schedule = storedSchedule(timing);
+  return schedule !== undefined && schedule.next(accounted_until) === undefined;
+}
+
+function storedSchedule(timing: string | null): Schedule | undefined {
   if (!timing) return undefined;
 
   const [expression, zone, dayMatch, until] = JSON.parse(timing);
-  return new Schedule(expression, zone, dayMatch ?? 'both', until).between(accounted_until, nowMs);
+  return new Schedule(expression, zone, dayMatch ?? 'both', until);
 }
 
 export function stateAfterRun(state: JobState, succeeded: boolean, nowMs: number): JobState {

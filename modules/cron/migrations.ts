@@ -34,4 +34,7 @@ export const cronMigrations = [
    CREATE INDEX runs_unfinished ON runs (id) WHERE status = 'running';
    CREATE TABLE waiting_reports (id INTEGER PRIMARY KEY, run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE, json TEXT NOT NULL);
    CREATE TABLE cron_flags (name TEXT PRIMARY KEY);`,
+
+  `CREATE TABLE spent_slots (job TEXT NOT NULL, first_at INTEGER NOT NULL, last_at INTEGER NOT NULL);
+   CREATE INDEX spent_slots_by_job ON spent_slots (job);`,
 ];

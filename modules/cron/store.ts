@@ -1,13 +1,7 @@
-import { DAY_MS, isoTime } from '../../daemon/clock.ts';
+import { isoTime } from '../../daemon/clock.ts';
 import type { Store } from '../../daemon/store.ts';
 import type { JobState } from './job-state.ts';
 import type { SlotPlan } from './slots.ts';
-
-const KEPT_MS = 90 * DAY_MS;
-const KEPT_RUNS_PER_JOB = 5000;
-/** Older runs keep only the start of their output. */
-const WHOLE_OUTPUTS_PER_JOB = 50;
-const TRIMMED_OUTPUT_LENGTH = 2000;
 
 export type Trigger = 'schedule' | 'catch-up' | 'manual' | 'webhook';
 export type RunStatus = 'running' | 'ok' | 'quiet' | 'error' | 'timeout' | 'interrupted' | 'skipped';
@@ -61,11 +55,10 @@ export class CronStore {
   /** The id of the new run, or `undefined` if this slot has been claimed before. */
   claim(job: string, trigger: Trigger, scheduledAtMs: number | null, nowMs: number): number | undefined {
     const { changes, id } = this.db.run(
-      "INSERT OR IGNORE INTO runs (job, trigger, status, scheduled_at, recorded_at) VALUES (?, ?, 'running', ?, ?)",
-      job,
-      trigger,
-      scheduledAtMs,
-      nowMs,
+      `INSERT OR IGNORE INTO runs (job, trigger, status, scheduled_at, recorded_at)
+       SELECT @job, @trigger, 'running', @scheduledAtMs, @nowMs
+       WHERE NOT EXISTS (SELECT 1 FROM spent_slots WHERE job = @job AND @scheduledAtMs BETWEEN first_at AND last_at)`,
+      { job, trigger, scheduledAtMs, nowMs },
     );
     return changes === 0 ? undefined : id;
   }
@@ -150,44 +143,6 @@ export class CronStore {
 
   setFlag(name: string): void {
     this.db.run('INSERT OR IGNORE INTO cron_flags VALUES (?)', name);
-  }
-
-  /**
-   * A job that is in the config keeps its newest records however old, so a yearly job has a history.
-   * Returns the jobs of which nothing is left.
-   */
-  prune(currentJobs: Set<string>, nowMs: number): string[] {
-    const idAt = (job: string, position: number): number =>
-      this.db.get<{ id: number }>(
-        'SELECT id FROM runs WHERE job = ? ORDER BY id DESC LIMIT 1 OFFSET ?',
-        job,
-        position,
-      )?.id ?? 0;
-
-    const forgotten: string[] = [];
-    this.db.transaction(() => {
-      for (const { name } of this.states()) {
-        const recentFrom = idAt(name, WHOLE_OUTPUTS_PER_JOB);
-        this.db.run(
-          "DELETE FROM runs WHERE job = ? AND id <= ? AND status <> 'running' AND (id <= ? OR recorded_at < ?)",
-          name,
-          currentJobs.has(name) ? recentFrom : Number.MAX_SAFE_INTEGER,
-          idAt(name, KEPT_RUNS_PER_JOB),
-          nowMs - KEPT_MS,
-        );
-        this.db.run(
-          `UPDATE runs SET output = substr(output, 1, @length), stderr = substr(stderr, -@length),
-             dropped_bytes = dropped_bytes + octet_length(output) - octet_length(substr(output, 1, @length))
-           WHERE job = @name AND id <= @recentFrom AND (length(output) > @length OR length(stderr) > @length)`,
-          { name, recentFrom, length: TRIMMED_OUTPUT_LENGTH },
-        );
-        if (!currentJobs.has(name) && idAt(name, 0) === 0) {
-          const sql = 'DELETE FROM jobs WHERE name = ? AND accounted_until < ?';
-          if (this.db.run(sql, name, nowMs - KEPT_MS).changes > 0) forgotten.push(name);
-        }
-      }
-    });
-    return forgotten;
   }
 }
 

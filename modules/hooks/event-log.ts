@@ -1,5 +1,6 @@
 import { DAY_MS, isoTime } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import type { KeptSince } from '../../daemon/retention-clock.ts';
 import { truncate } from '../../daemon/text.ts';
 
 const KEPT_MS = 90 * DAY_MS;
@@ -38,7 +39,7 @@ export function latestEvents({ db }: ModuleContext, limit: number): SecurityEven
     .map(({ at, ...event }) => ({ timestamp: isoTime(at), ...event }));
 }
 
-export function pruneEvents({ db }: ModuleContext, nowMs: number): void {
+export function pruneEvents({ db }: ModuleContext, keptSince: KeptSince): void {
   const sql = 'DELETE FROM security_events WHERE at < ? OR id <= (SELECT max(id) FROM security_events) - ?';
-  db.run(sql, nowMs - KEPT_MS, KEPT_COUNT);
+  db.run(sql, keptSince(KEPT_MS), KEPT_COUNT);
 }

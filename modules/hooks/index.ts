@@ -89,7 +89,7 @@ export default defineModule({
 
     const counts = addClaudeGuards(context);
     addSecurityRoutes(context, read);
-    context.onPrune((nowMs) => pruneEvents(context, nowMs));
+    context.onPrune((_, keptSince) => pruneEvents(context, keptSince));
     // Every use reads the config afresh, and a restart would leave the agent unguarded for a moment.
     context.onConfigChange(() => {});
     context.reportHealth(() => ({ ...counts, problem: file?.read(patternsPath(paths)).problem }));

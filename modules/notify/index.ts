@@ -68,7 +68,9 @@ export default defineModule({
     context.onConfigChange(() => outbox.sendWaiting({ skipBackoff: true }));
     context.onReady(() => deadMansSwitch.restart());
     context.onConfigChange(() => deadMansSwitch.restart());
-    context.onPrune((nowMs) => store.prune(nowMs));
+    context.onPrune((nowMs, keptSince) =>
+      store.prune(keptSince, nowMs - context.config.notifications.key_window_ms),
+    );
     context.reportHealth(() => ({ ...outbox.health(), dead_mans_switch: deadMansSwitch.health() }));
     return Object.assign(outbox, {
       quietHours: () => context.config.notifications.quiet_hours,

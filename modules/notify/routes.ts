@@ -51,7 +51,7 @@ export function addRoutes(context: ModuleContext, outbox: Outbox, store: OutboxS
     if (notification && (mayRead(caller) || notification.source === caller.name)) return notification;
     throw new PulseError(
       'not_found',
-      'There is no notification with this id. Old ones are pruned after 30 days.',
+      'There is no notification with this id. Old ones are deleted after 30 days, or after history_days.',
     );
   };
 

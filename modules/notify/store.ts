@@ -1,4 +1,5 @@
 import { DAY_MS, isoTime } from '../../daemon/clock.ts';
+import type { KeptSince } from '../../daemon/retention-clock.ts';
 import type { Store } from '../../daemon/store.ts';
 import type { Priority } from './channel.ts';
 
@@ -233,14 +234,15 @@ export class OutboxStore {
     this.db.run(sql, channel, nowMs, nowMs + lengthMs);
   }
 
-  /** What still waits to be sent is kept, however old. */
-  prune(nowMs: number): void {
+  /** What still waits to be sent is kept, however old, and so is a key that still stops repeats. */
+  prune(keptSince: KeptSince, keysSinceMs: number): void {
     this.db.run(
       `DELETE FROM notifications
-       WHERE (created_at < ? OR seq <= (SELECT max(seq) FROM notifications) - ?)
+       WHERE ((created_at < ? AND (key IS NULL OR created_at < ?)) OR seq <= (SELECT max(seq) FROM notifications) - ?)
          AND escalate_at IS NULL AND snoozed_until IS NULL
          AND id NOT IN (SELECT notification_id FROM deliveries WHERE status IN ('pending', 'held'))`,
-      nowMs - KEPT_MS,
+      keptSince(KEPT_MS),
+      keysSinceMs,
       KEPT_NOTIFICATIONS,
     );
   }

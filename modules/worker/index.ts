@@ -68,7 +68,7 @@ export default defineModule({
     });
     context.onReady(() => worker.recover());
     context.onConfigChange(schedule);
-    context.onPrune((nowMs) => store.prune(nowMs));
+    context.onPrune((_, keptSince) => store.prune(keptSince));
     context.reportHealth(() => worker.health());
   },
 });

@@ -1,4 +1,5 @@
 import { DAY_MS } from '../../daemon/clock.ts';
+import type { KeptSince } from '../../daemon/retention-clock.ts';
 import type { Store } from '../../daemon/store.ts';
 
 const KEPT_MS = 90 * DAY_MS;
@@ -58,7 +59,7 @@ export class TaskStore {
   }
 
   /** A result that has not reached GitHub is kept, however old. */
-  prune(nowMs: number): void {
-    this.db.run('DELETE FROM worker_tasks WHERE reported_at < ?', nowMs - KEPT_MS);
+  prune(keptSince: KeptSince): void {
+    this.db.run('DELETE FROM worker_tasks WHERE reported_at < ?', keptSince(KEPT_MS));
   }
 }

@@ -138,6 +138,18 @@ describe('with no service manager', () => {
     await expect.poll(() => isAlive(pid)).toBe(false);
   });
 
+  it('empties an output file that is past 1 MiB at a start', async () => {
+    const full = 'x'.repeat(1024 * 1024);
+    const home = serviceHome({
+      files: { 'logs/pulse-stdout.log': `${full}x`, 'logs/pulse-stderr.log': full },
+    });
+
+    await pulseJson(home, 'start');
+
+    const isKept = (name) => home.read(`logs/pulse-${name}.log`).startsWith(full);
+    expect(['stdout', 'stderr'].map(isKept)).toEqual([false, true]);
+  });
+
   it('keeps a manage.sh that is there', async () => {
     const home = serviceHome({ files: { 'manage.sh': 'mine' } });
     await pulse(home, 'init');

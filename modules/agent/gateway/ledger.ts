@@ -1,4 +1,5 @@
 import { DAY_MS } from '../../../daemon/clock.ts';
+import type { KeptSince } from '../../../daemon/retention-clock.ts';
 import type { Store } from '../../../daemon/store.ts';
 import type { Usage } from './model.ts';
 
@@ -70,8 +71,8 @@ export class Ledger {
     return Object.fromEntries(rows.map(({ name, usd }) => [name, roundUsd(usd)]));
   }
 
-  prune(nowMs: number): void {
-    this.db.run('DELETE FROM spend WHERE at < ?', nowMs - KEPT_MS);
+  prune(keptSince: KeptSince): void {
+    this.db.run('DELETE FROM spend WHERE at < ?', keptSince(KEPT_MS));
   }
 }
 

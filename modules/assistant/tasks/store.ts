@@ -1,4 +1,5 @@
 import { DAY_MS, isoTime } from '../../../daemon/clock.ts';
+import type { KeptSince } from '../../../daemon/retention-clock.ts';
 import type { Store } from '../../../daemon/store.ts';
 import type { Task, TaskDefinition } from './task.ts';
 
@@ -65,11 +66,11 @@ export class TaskStore {
     this.db.run(sql, Number(keepOthers), JSON.stringify(ids));
   }
 
-  prune(nowMs: number): void {
+  prune(keptSince: KeptSince): void {
     this.db.run(
       `DELETE FROM assistant_tasks WHERE status <> 'active' AND NOT in_file AND (ended_at < ? OR id NOT IN
          (SELECT id FROM assistant_tasks WHERE status <> 'active' ORDER BY ended_at DESC LIMIT ?))`,
-      nowMs - KEPT_MS,
+      keptSince(KEPT_MS),
       KEPT_ENDED,
     );
   }

@@ -39,7 +39,7 @@ ${job('brief', { schedule: '0 12 * * *', type: 'agent', prompt: 'What matters to
 const until = (check) => vi.waitFor(check, { timeout: 20_000, interval: 1 });
 
 /** A daemon in use. Its life repeats every two days, so whatever differs between two even days has grown. */
-export async function startLife() {
+export async function startLife(historyDays) {
   const [ntfy, model, bot] = [await fakeNtfy(), await fakeAnthropic(), await fakeBotApi()];
   const seen = {
     pushes: 0,
@@ -59,7 +59,7 @@ export async function startLife() {
       : [say('The tide is out, and all is well in the harbour.')];
   const pulse = await startPulse({
     clock: new TestClock('2026-06-01T00:00:10Z'),
-    config: `${model.config}compact_at_tokens = 12000\n${ntfy.config}${bot.config}allowed_users = [${OWNER}]${CONFIG}`,
+    config: `${historyDays ? `history_days = ${historyDays}\n` : ''}${model.config}compact_at_tokens = 12000\n${ntfy.config}${bot.config}allowed_users = [${OWNER}]${CONFIG}`,
     files: {
       ...pipeline('P_MAIN', 'A_SUMMARIZE'),
       ...flowIndex({
@@ -163,14 +163,6 @@ export async function startLife() {
       for (let round = 0; round < ROUNDS_A_DAY; round++) await liveRound(`${day}x${round}`);
       await succeed('POST', '/api/tokens', { name: `bot-${day}`, scopes: ['read'] });
       await succeed('DELETE', `/api/tokens/bot-${day}`);
-    },
-
-    /** The machine is off for a long time. Then the old chat goes on, and Pulse runs for a little over a day. */
-    async comeBackAfter(ms) {
-      stories = ['the-last'];
-      await pass(ms);
-      for (const text of ['I am back', '/compact']) await chat(text);
-      for (let passes = 0; passes < 50; passes++) await pass(HOUR_MS / 2);
     },
   };
 }

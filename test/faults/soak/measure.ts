@@ -7,6 +7,9 @@ import { getHeapSpaceStatistics } from 'node:v8';
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
+export const measureDatabase = (db) =>
+  db.get('SELECT page_count * page_size AS bytes FROM pragma_page_count, pragma_page_size').bytes;
+
 export function measureHoldings({ pulse: { home, clock }, db }) {
   const files = readdirSync(home.dir, { recursive: true });
   const bytesOf = (pattern) =>
@@ -19,8 +22,7 @@ export function measureHoldings({ pulse: { home, clock }, db }) {
     handles: process.getActiveResourcesInfo().length,
     files: files.length,
     logBytes: bytesOf(/^logs\//),
-    databaseBytes: db.get('SELECT page_count * page_size AS bytes FROM pragma_page_count, pragma_page_size')
-      .bytes,
+    databaseBytes: measureDatabase(db),
     journalBytes: bytesOf(/\.db-wal$/),
     cacheBytes: bytesOf(/cache\.db$/),
     rows: Object.fromEntries(tables.map(({ name }) => [name, db.get(`SELECT count(*) AS n FROM ${name}`).n])),
