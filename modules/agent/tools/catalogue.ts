@@ -115,7 +115,7 @@ function findTools(tools: Tool[], query: string): Tool[] {
     .split(/[\s,]+/)
     .filter(Boolean);
   const named = tools.filter(({ name }) => words.includes(name.toLowerCase()));
-  if (named.length > 0 || query.startsWith('select:')) return named;
+  if (named.length === words.length || query.startsWith('select:')) return named;
 
   const score = ({ name, description }: Tool): number =>
     words.reduce(
@@ -123,8 +123,8 @@ function findTools(tools: Tool[], query: string): Tool[] {
         sum + (name.toLowerCase().includes(word) ? 3 : 0) + Number(description.toLowerCase().includes(word)),
       0,
     );
-  return tools
-    .filter((tool) => score(tool) > 0)
-    .sort((a, b) => score(b) - score(a))
-    .slice(0, SEARCH_RESULTS);
+  const fitting = tools
+    .filter((tool) => !named.includes(tool) && score(tool) > 0)
+    .sort((a, b) => score(b) - score(a));
+  return [...named, ...fitting].slice(0, Math.max(named.length, SEARCH_RESULTS));
 }

@@ -151,6 +151,17 @@ describe('confinement', () => {
   });
 });
 
+it('ToolSearch goes by all the words of a query, when one of them is the name of a tool', async () => {
+  const agent = await startAgent();
+  const loaded = async (query) => (await outputOf(agent, 'ToolSearch', { query })).match(/(?<=[:,] )\w+/g);
+
+  expect(await loaded('schedule reminder notify')).toEqual(
+    expect.arrayContaining(['Notify', 'ScheduleTask']),
+  );
+  expect(await loaded('TodoWrite Notify')).toEqual(['Notify', 'TodoWrite']);
+  expect(await loaded('select:Notify,schedule')).toEqual(['Notify']);
+});
+
 describe('running calls', () => {
   it('runs read-only calls side by side, and keeps their results in order', async () => {
     const allStarted = gate();
