@@ -1,9 +1,8 @@
-import { once } from 'node:events';
-import { SMTPServer } from 'smtp-server';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { makeCertificate } from '../support/certificate.ts';
 import { runDaemon } from '../support/command.ts';
 import { fakeTelegram } from '../support/fake-chat.ts';
+import { fakeSmtp } from '../support/fake-smtp.ts';
 import { makeHome } from '../support/home.ts';
 import { deliveries, notify } from '../support/outbox.ts';
 import { describeWithPackage } from '../support/system-package.ts';
@@ -13,31 +12,18 @@ describeWithPackage('the built daemon', { debianPackage: 'openssl', program: 'op
     'sends to every channel that is set up, and mail with tls = %s',
     async (tls) => {
       const { key, cert, env } = makeCertificate(openssl);
-      const encrypted = [];
-      const server = new SMTPServer({
-        key,
-        cert,
-        secure: tls === 'implicit',
-        authOptional: true,
-        disableReverseLookup: true,
-        closeTimeout: 1,
-        onData(stream, { secure }, done) {
-          encrypted.push(secure);
-          stream.resume().on('end', done);
-        },
-      }).on('error', () => {});
-      const listener = server.listen(0, '127.0.0.1');
-      await once(listener, 'listening');
-      onTestFinished(() => server.close());
-
+      const smtp = await fakeSmtp({ key, cert, secure: tls === 'implicit' });
       const telegram = await fakeTelegram();
-      const email = `[notifications.email]\nhost = "127.0.0.1"\nport = ${listener.address().port}\ntls = "${tls}"\nto = "me@example.com"`;
+      const email = `[notifications.email]\nhost = "127.0.0.1"\nport = ${smtp.port}\ntls = "${tls}"\nto = "me@example.com"`;
       const daemon = await runDaemon(makeHome({ config: telegram.config + email, env }));
 
       await deliveries(daemon, await notify(daemon, { message: '**Hello**' })).toMatchObject(
         ['log', 'telegram', 'email'].map((channel) => ({ channel, status: 'sent' })),
       );
-      expect([encrypted, telegram.messages[0].text]).toEqual([[true], '<b>Hello</b>']);
+      expect([smtp.mails.map(({ secure }) => secure), telegram.messages[0].text]).toEqual([
+        [true],
+        '<b>Hello</b>',
+      ]);
     },
   );
 });

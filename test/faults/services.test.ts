@@ -1,7 +1,5 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { SMTPServer } from 'smtp-server';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { checkCalendar } from '../../checks/calendar/calendar.ts';
 import { checkEmail } from '../../checks/email.ts';
 import { checkGithub } from '../../checks/github.ts';
@@ -17,6 +15,7 @@ import { fakeDiscord, fakeTelegram } from '../support/fake-chat.ts';
 import { fakeIssues, TOKEN } from '../support/fake-issues.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { fakeProgram } from '../support/fake-program.ts';
+import { fakeSmtp } from '../support/fake-smtp.ts';
 import { job } from '../support/home.ts';
 import { deliveries, firstAttempt } from '../support/outbox.ts';
 import { sendJson, serve } from '../support/server.ts';
@@ -57,18 +56,11 @@ async function during(fault, { service, pulse, act, expire }) {
 }
 
 describe('a channel that is slow, absent or wrong', () => {
-  async function fakeSmtp() {
-    const messages = [];
-    const onData = async (stream, _, done) => done(null, void messages.push(await stream.toArray()));
-    const options = { authOptional: true, disabledCommands: ['STARTTLS'], disableReverseLookup: true };
-    const server = new SMTPServer({ ...options, closeTimeout: 1, onData }).on('error', () => {});
-    const listener = server.listen(0, '127.0.0.1');
-    await once(listener, 'listening');
-    onTestFinished(() => server.close());
-
-    const service = await unreliable(`smtp://127.0.0.1:${listener.address().port}`, { speaksFirst: true });
+  async function overSmtp() {
+    const { mails, port } = await fakeSmtp();
+    const service = await unreliable(`smtp://127.0.0.1:${port}`, { speaksFirst: true });
     const config = `[notifications.email]\nhost = "127.0.0.1"\nport = ${service.port}\nto = "me@example.com"`;
-    return [service, config, messages];
+    return [service, config, mails];
   }
   async function fakeReceiver() {
     const { url, requests: messages } = await site('');
@@ -85,7 +77,7 @@ describe('a channel that is slow, absent or wrong', () => {
     ['telegram', overHttp(fakeTelegram), 10_000, FAULTS],
     // Any 2xx is a receipt, since the receiver is the user's own.
     ['webhook', overHttp(fakeReceiver), 10_000, ['slow', 'absent', 'failing']],
-    ['email', fakeSmtp, 30_000, FAULTS],
+    ['email', overSmtp, 30_000, FAULTS],
   ])(
     '%s: health names it, and its message waits and is then sent once',
     async (channel, setUp, limitMs, faults) => {

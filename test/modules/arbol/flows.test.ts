@@ -1,6 +1,4 @@
-import { once } from 'node:events';
-import { SMTPServer } from 'smtp-server';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { feedEntries } from '../../../modules/arbol/core/entries.ts';
 import {
   action,
@@ -16,6 +14,7 @@ import {
 import { runDaemon } from '../../support/command.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { fakeAnthropic } from '../../support/fake-anthropic.ts';
+import { fakeSmtp } from '../../support/fake-smtp.ts';
 import { makeHome } from '../../support/home.ts';
 
 const DAY_MS = 86_400_000;
@@ -257,20 +256,10 @@ test("a webhook's payload reaches a webhook destination, after that one's outage
 });
 
 test("a digest is one email to the flow's address, and an action mails no unlisted one", async () => {
-  const mails = [];
-  const smtp = new SMTPServer({
-    authOptional: true,
-    disabledCommands: ['STARTTLS'],
-    async onData(stream, { envelope }, done) {
-      mails.push({ to: envelope.rcptTo[0].address, text: Buffer.concat(await stream.toArray()).toString() });
-      done();
-    },
-  });
-  await once(smtp.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => smtp.close());
+  const { mails, port } = await fakeSmtp();
   const feed = await site(rss('b', 'a'));
   const pulse = await startPulse({
-    config: `[notifications.email]\nenabled = true\nhost = "127.0.0.1"\nport = ${smtp.server.address().port}\nto = ["me@example.com"]`,
+    config: `[notifications.email]\nenabled = true\nhost = "127.0.0.1"\nport = ${port}\nto = ["me@example.com"]`,
     files: {
       ...PASS,
       ...flowIndex({
@@ -283,13 +272,13 @@ test("a digest is one email to the flow's address, and an action mails no unlist
   await trigger(pulse);
   await expect
     .poll(() => mails)
-    .toMatchObject([{ to: 'news@example.com', text: expect.stringMatching(/news: 2 new.*1\. a.*2\. b/s) }]);
+    .toMatchObject([{ to: ['news@example.com'], raw: expect.stringMatching(/news: 2 new.*1\. a.*2\. b/s) }]);
   const mail = { subject: 'Hi', body: 'There' };
   expect((await runAction(pulse, 'A_SEND_EMAIL', { ...mail, to: 'other@example.com' })).error).toContain(
     'email_recipients',
   );
   await runAction(pulse, 'A_SEND_EMAIL', mail);
-  await expect.poll(() => mails[1]?.to).toBe('me@example.com');
+  await expect.poll(() => mails[1]?.to).toEqual(['me@example.com']);
 });
 
 test('10,000 items are each finished once, with a kill -9 in the middle', async () => {

@@ -1,12 +1,12 @@
 import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { SMTPServer } from 'smtp-server';
 import TelegramServer from 'telegram-test-api';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
 import { fakeDiscord, fakeTelegram } from '../../support/fake-chat.ts';
 import { fakeProgram } from '../../support/fake-program.ts';
+import { fakeSmtp } from '../../support/fake-smtp.ts';
 import { freePort } from '../../support/free-port.ts';
 import { deliveries, firstAttempt, notify } from '../../support/outbox.ts';
 import { serve } from '../../support/server.ts';
@@ -139,25 +139,13 @@ describe('email', () => {
     `[notifications.email]\nhost = "127.0.0.1"\nport = ${port}\nuser = "me@example.com"\n${more}`;
 
   async function startWithSmtp(settings = 'password = "right"') {
-    const smtp = { mails: [], refusals: [] };
-    const server = new SMTPServer({
+    const smtp = await fakeSmtp({
+      authOptional: false,
       allowInsecureAuth: true,
-      disabledCommands: ['STARTTLS'],
-      disableReverseLookup: true,
-      closeTimeout: 1,
       onAuth: ({ password }, _, done) =>
         password === 'right' ? done(null, { user: 'me' }) : done(new Error('Bad login')),
-      onRcptTo: (_address, _session, done) => done(smtp.refusals.shift()),
-      async onData(stream, { envelope }, done) {
-        const raw = Buffer.concat(await stream.toArray()).toString();
-        smtp.mails.push({ to: envelope.rcptTo.map(({ address }) => address), raw });
-        done();
-      },
-    }).on('error', () => {});
-    const listener = server.listen(0, '127.0.0.1');
-    await once(listener, 'listening');
-    onTestFinished(() => server.close());
-    return [smtp, await startPulse({ config: configFor(listener.address().port, settings) })];
+    });
+    return [smtp, await startPulse({ config: configFor(smtp.port, settings) })];
   }
 
   it('lets no title add a header, and tries again after a 4xx', async () => {
@@ -169,7 +157,7 @@ describe('email', () => {
     await pulse.clock.advance(1000);
     await deliveries(pulse, id).toMatchObject([{ status: 'sent' }]);
 
-    expect(smtp.mails).toEqual([
+    expect(smtp.mails).toMatchObject([
       { to: ['me@example.com'], raw: expect.stringMatching(/^Subject: Hi Bcc: other@example.com\r$/m) },
     ]);
   });
