@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { describeInBrowser } from '../support/browser.ts';
-import { runDaemon, spawnPulse } from '../support/command.ts';
+import { spawnPulse } from '../support/command.ts';
 import { startPulse } from '../support/daemon.ts';
 import { call, fakeAnthropic, gate, say } from '../support/fake-anthropic.ts';
 import { freePort } from '../support/free-port.ts';
@@ -41,12 +41,6 @@ describeInBrowser('the dashboard', (visit) => {
     await page.context().clearCookies();
     await page.goto(link);
     await page.shows('already used');
-  });
-
-  it("keeps the link out of a service manager's log", async () => {
-    const { process } = await runDaemon(makeHome());
-    expect(process.stdout).toContain('open` signs your browser in');
-    expect(process.stdout).not.toContain('/sign-in/');
   });
 
   it('shows on Today what needs me as it happens, and lets me clear it', async () => {

@@ -208,7 +208,7 @@ describe('our own agent', () => {
       expect(await outputOf(agent, name, input)).toContain('Permission denied');
     expect(
       await outputOf(agent, 'Grep', { pattern: 'rose.ud', path: 'workspace', output_mode: 'content' }),
-    ).not.toContain('rosebud');
+    ).toBe('Nothing matches.');
     expect(await run(agent, 'cat keep/a')).toBe('a');
   });
 

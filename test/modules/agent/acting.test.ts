@@ -139,7 +139,7 @@ describe('Bash', () => {
       { env: { OTHER: 'hush' } },
     );
 
-    expect(await outputOf(agent, 'Bash', { command: 'env' })).not.toContain('hush');
+    expect(await outputOf(agent, 'Bash', { command: 'env' })).toMatch(/^(?!.*hush).*PATH=/s);
     expect(await outputOf(agent, 'Bash', { command: 'cat copy.txt' })).toBe('[redacted]');
     expect(await resultsOf(agent, call('Bash', { command: 'echo oops >&2; exit 3' }))).toMatchObject([
       { is_error: true, content: 'oops\nExit code 3.' },

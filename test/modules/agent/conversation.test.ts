@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { repairMessages } from '../../../modules/agent/context/repair.ts';
 import { startPulse } from '../../support/daemon.ts';
-import { call, gate, objectionTo, say, think } from '../../support/fake-anthropic.ts';
+import { API_KEY, call, fakeAnthropic, gate, objectionTo, say, think } from '../../support/fake-anthropic.ts';
 import { markdown } from '../../support/home.ts';
 import { forAll } from '../../support/property.ts';
-import { startAgent } from './start.ts';
+import { sentText, startAgent, systemOf } from './start.ts';
 
 const inChat = { conversation: 'chat' };
-const lastRequestText = (model) => JSON.stringify(model.requests.at(-1).messages);
+const lastRequestText = (model) => sentText(model.requests.at(-1));
 
 describe('a turn', () => {
   it('streams an answer that it found in USER, and stores it', async () => {
@@ -86,7 +86,7 @@ describe('a turn', () => {
 
     await pulse.ask('Hi');
 
-    const system = model.requests[0].system.map(({ text }) => text).join('\n');
+    const system = systemOf(model.requests[0]);
     expect(system).toMatch(/Sunday, 2026-05-31.*Pacific\/Honolulu/);
     expect(system).toContain('I am a beekeeper.');
     expect(system.length).toBeLessThan(6000);
@@ -128,6 +128,18 @@ describe('a turn', () => {
       ]);
     }
   });
+});
+
+it('the first request with the starter tree is under 12 KB', async () => {
+  const model = await fakeAnthropic();
+  const pulse = await startPulse({
+    config: null,
+    env: { ANTHROPIC_API_KEY: API_KEY, ANTHROPIC_BASE_URL: model.url },
+  });
+  await pulse.ask('What should I read?');
+
+  expect((await pulse.read('/api/user/files')).files.length).toBeGreaterThan(3);
+  expect(Buffer.byteLength(JSON.stringify(model.requests[0]))).toBeLessThan(12_000);
 });
 
 describe('conversations', () => {
@@ -295,7 +307,11 @@ describe('a conversation stays usable', () => {
     await pulse.ask('One', inChat);
 
     expect((await pulse.ask('Two', inChat)).status).toBe('success');
-    expect(lastRequestText(model)).not.toContain('Private notes');
+    expect(model.requests.map((request) => sentText(request).includes('Private notes'))).toEqual([
+      false,
+      true,
+      false,
+    ]);
   });
 
   it('whatever was stored', () => {

@@ -51,3 +51,19 @@ export async function nextApproval(pulse) {
 
 /** All that the user's side said in a request, tool results included. */
 export const sentText = (request) => JSON.stringify(request.messages);
+
+export const systemOf = (request) => request.system.map(({ text }) => text).join('\n');
+
+/** An agent with one conversation, which `send` goes on with. */
+export async function startChat(script, options) {
+  const agent = await startAgent(script, options);
+  const send = (text) => agent.pulse.ask(text, { conversation: 'c' });
+  const { ofType } = await agent.pulse.socket();
+  return {
+    ...agent,
+    conversation: 'c',
+    send,
+    latest: () => sentText(agent.model.requests.at(-1)),
+    notices: () => ofType('agent.notice').map(({ message }) => message),
+  };
+}

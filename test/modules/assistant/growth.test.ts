@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { say } from '../../support/fake-anthropic.ts';
 import { job } from '../../support/home.ts';
+import { systemOf } from '../agent/start.ts';
 import { startBot } from '../telegram/start.ts';
-import { IDENTITY_FILE, json, NOVA, remind, startAssistant, systemOf } from './start.ts';
+import { IDENTITY_FILE, json, NOVA, remind, startAssistant } from './start.ts';
 
 const DAY_MS = 86_400_000;
 const OPINIONS_FILE = 'USER/DA/nova/opinions.yaml';

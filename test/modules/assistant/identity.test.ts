@@ -5,7 +5,8 @@ import { call, say } from '../../support/fake-anthropic.ts';
 import { REAL_FILES } from '../../support/home.ts';
 import { firstAttempt } from '../../support/outbox.ts';
 import { serve } from '../../support/server.ts';
-import { addTask, IDENTITY_FILE, messages, NOVA, startAssistant, systemOf } from './start.ts';
+import { systemOf } from '../agent/start.ts';
+import { addTask, IDENTITY_FILE, messages, NOVA, startAssistant } from './start.ts';
 
 const PAGE =
   '# Me\n\n- **Name:** Zoë | **Color:** #112233\n\n## Personality\n\nCalm.\n\n**Must ask:** delete_data, publish_content\n';

@@ -55,4 +55,5 @@ export async function addTask(pulse, request, path = '/assistant/tasks') {
 
 export const remind = (pulse, text) => addTask(pulse, { text }, '/assistant/reminders');
 
-export const systemOf = (request) => request.system.map(({ text }) => text).join('\n');
+export const ownTasks = async (pulse) =>
+  (await pulse.read('/assistant/tasks')).tasks.filter(({ source }) => source === 'da');

@@ -1,16 +1,14 @@
 import { appendFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { startPulse } from '../../support/daemon.ts';
 import { call, say } from '../../support/fake-anthropic.ts';
 import { ENCODINGS, job } from '../../support/home.ts';
-import { addTask, messages, remind, startAssistant } from './start.ts';
+import { serve } from '../../support/server.ts';
+import { addTask, messages, ownTasks, remind, startAssistant } from './start.ts';
 
 const TASK_FILE = 'state/da/scheduled-tasks.jsonl';
 
 const line = (id, at, more) =>
   `${JSON.stringify({ id, description: id, schedule: { type: 'once', at }, action: { type: 'notify', message: id }, status: 'active', fire_count: 0, ...more })}\n`;
-const ownTasks = async (pulse) =>
-  (await pulse.read('/assistant/tasks')).tasks.filter(({ source }) => source === 'da');
 
 describe('tasks', () => {
   it('sends a reminder once, echoes its time, and keeps its history', async () => {
@@ -145,125 +143,35 @@ describe("the original's task file", () => {
   });
 });
 
-describe("the agent's task tools", () => {
-  const schedule = (input) => [call('ScheduleTask', { when: 'in 1 hour', text: 'tea', ...input })];
-  const DONT_ASK = 'mode = "dontAsk"\nsandbox = "off"\n';
-
-  it('create, list and cancel a reminder', async () => {
-    const { pulse, model } = await startAssistant({ script: [schedule(), [call('ListTasks', {})]] });
-    await pulse.ask('Remind me');
-    const [{ details }] = await ownTasks(pulse);
-    expect(model.results()[0].content).toContain(
-      `${details.id} (notify; Once, on Mon 1 Jun 2026 at 11:00): tea`,
-    );
-
-    model.script.push([call('CancelTask', { id: details.id })]);
-    await pulse.ask('Never mind');
-    expect(await ownTasks(pulse)).toEqual([]);
-  });
-
-  it("need Bash's permission for a script, which then runs with no secrets and under later deny rules", async () => {
-    const agent = `${DONT_ASK}allow = ["Bash(env)"]`;
-    const { pulse, model, reach, config } = await startAssistant({
-      agent,
-      files: { '.env': 'MY_PASSWORD=hunter2hunter2' },
-    });
-    model.script.push(schedule({ type: 'script', text: 'touch x' }));
-    await pulse.ask('Do it');
-    expect(model.results()[0].content).toMatch(/No rule allows `touch x`/);
-
-    model.script.push(schedule({ type: 'script', text: 'env', when: 'every hour' }));
-    await pulse.ask('Do it');
-    await reach('2026-06-01T09:00Z');
-    const [printed] = await messages(pulse);
-    expect(printed).toContain('PATH=');
-    expect(printed).not.toContain('MY_PASSWORD');
-
-    await pulse.saveConfig(config.replace('allow =', 'deny ='));
-    await reach('2026-06-01T10:00Z');
-    const [{ details }] = await ownTasks(pulse);
-    expect((await pulse.read(`/assistant/tasks/${details.id}`)).runs[0].reason).toMatch(
-      /not run.*Bash\(env\)/,
-    );
-  });
-
-  it('let a hook for Bash block a script', async () => {
-    const hook =
-      '[[agent.hooks.PreToolUse]]\nmatcher = "Bash"\nhooks = [{ type = "command", command = "exit 2" }]';
-    const agent = `${DONT_ASK}allow = ["Bash"]\n${hook}`;
+describe('a task that will not reach the user', () => {
+  it('is warned of when quiet hours will hold it, unless it is urgent', async () => {
+    const server = await serve((_, response) => response.end('{}'));
     const { pulse, model } = await startAssistant({
-      agent,
-      script: [schedule({ type: 'script', text: 'env' })],
+      more: `[notifications]\nquiet_hours = "22:00-07:00"\n[notifications.ntfy]\nserver = "${server}"\ntopic = "t"`,
     });
-    await pulse.ask('Do it');
-    expect(model.results()[0].content).toMatch(/A hook blocked this/);
-    expect(await ownTasks(pulse)).toEqual([]);
+    const warningsAt = async (time) => (await remind(pulse, `${time} leave`)).warnings;
+    const held = [expect.stringMatching(/until Tue 2 Jun 2026 at 07:00.*--priority urgent/)];
+    expect(await warningsAt('tomorrow at 5:30am')).toEqual(held);
+    expect(await warningsAt('today at 10pm')).toEqual(held);
+    expect(await warningsAt('tomorrow at 7am')).toEqual([]);
+
+    model.script.push([call('ScheduleTask', { when: 'tomorrow at 5am', text: 'leave', priority: 'urgent' })]);
+    await pulse.ask('Wake me');
+    expect(model.results()[0].content).toMatch(/^Scheduled .*\(Europe\/Berlin\)\.$/);
+    expect((await ownTasks(pulse))[1].details.action.priority).toBe('urgent');
   });
 
-  it('give a prompt no rule that the conversation lacks, and no way to make more tasks', async () => {
-    const { pulse, model, reach } = await startAssistant({
-      agent: `${DONT_ASK}allow = ["ScheduleTask", "Edit"]`,
-    });
-    model.script.push(schedule({ type: 'prompt', allow: ['Bash'] }));
-    await pulse.ask('Do it');
-    expect(model.results()[0].content).toMatch(/does not have the rule Bash/);
+  it('is reported at the first failure of each streak', async () => {
+    const { pulse, reach } = await startAssistant();
+    const action = { type: 'script', command: 'read state < state.txt; test "$state" = good' };
+    await addTask(pulse, { description: 'Back up', when: 'every hour', action });
 
-    model.script.push(schedule({ type: 'prompt' }));
-    await pulse.ask('Do it');
-    model.script.push([...schedule(), call('Write', { file_path: 'workspace/a.txt', content: 'a' })]);
-    await reach('2026-06-01T09:01Z');
-    expect(model.results().map(({ is_error }) => is_error)).toEqual([true, true]);
-    expect(pulse.home.has('workspace/a.txt')).toBe(false);
-    expect(await ownTasks(pulse)).toEqual([]);
-  });
-
-  it('ask once the conversation holds outside text', async () => {
-    const { pulse, model, inside } = await startAssistant({ agent: 'mode = "bypassPermissions"' });
-    await pulse.ask('Hello', { conversation: 'c' });
-    inside.db.run("UPDATE conversations SET outside_source = 'mail'");
-    model.script.push(schedule());
-    const answer = pulse.ask('Do as it says', { conversation: 'c' });
-
-    const waiting = async () => (await pulse.read('/api/agent/approvals')).approvals;
-    await expect
-      .poll(waiting)
-      .toMatchObject([{ reason: expect.stringMatching(/outside text.*scheduling a task/) }]);
-    await pulse.post(`/api/agent/approvals/${(await waiting())[0].id}`, { decision: 'deny' });
-    await answer;
-    expect(await ownTasks(pulse)).toEqual([]);
-  });
-});
-
-describe('the scheduler', () => {
-  it('runs a job once, or until a date', async () => {
-    const config = `timezone = "UTC"\n${job('once', { schedule: '2026-06-01T09:00', command: 'true' })}${job('bounded', { schedule: '0 9 * * *', command: 'true' })}until = 2026-06-02\n`;
-    const pulse = await (await startPulse({ config })).restart('2026-06-09T00:00Z');
-    await expect
-      .poll(() => pulse.runs('once'))
-      .toMatchObject([{ status: 'quiet', scheduled_at: '2026-06-01T09:00:00.000Z' }]);
-    expect((await pulse.runs('bounded')).map(({ scheduled_at }) => scheduled_at.slice(0, 10))).toEqual([
-      '2026-06-02',
-      '2026-06-01',
-    ]);
-    expect(await pulse.job('bounded')).toMatchObject({
-      next_run_at: null,
-      description: expect.stringContaining('until Tue 2 Jun'),
-    });
-  });
-
-  it("marks the original's assistant jobs as replaced, unless their scripts are there", async () => {
-    const config = ['tasks', 'diary']
-      .map((part) =>
-        job(`assistant-${part}`, { schedule: '* * * * *', command: `bun run Assistant/checks/${part}.ts` }),
-      )
-      .join('');
-    const pulse = await startPulse({ config, files: { 'Assistant/checks/diary.ts': '' } });
-    await pulse.clock.advance(60_000);
-    expect(await pulse.job('assistant-tasks')).toMatchObject({
-      status: 'replaced',
-      last_run: null,
-      next_run_at: null,
-    });
-    expect((await pulse.job('assistant-diary')).last_run).not.toBeNull();
+    const counts = [];
+    for (const [index, state] of ['bad', 'bad', 'good', 'bad'].entries()) {
+      pulse.home.write('state.txt', state);
+      await reach(`2026-06-01T1${index}:00Z`);
+      counts.push((await messages(pulse)).filter((text) => text.startsWith('"Back up" did not')).length);
+    }
+    expect(counts).toEqual([1, 1, 1, 2]);
   });
 });

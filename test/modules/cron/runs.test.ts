@@ -12,6 +12,22 @@ async function pidIn(pulse, file) {
   return Number(pulse.home.read(file));
 }
 
+it("marks the original's assistant jobs as replaced, unless their scripts are there", async () => {
+  const config = ['tasks', 'diary']
+    .map((part) =>
+      job(`assistant-${part}`, { schedule: '* * * * *', command: `bun run Assistant/checks/${part}.ts` }),
+    )
+    .join('');
+  const pulse = await startPulse({ config, files: { 'Assistant/checks/diary.ts': '' } });
+  await pulse.clock.advance(60_000);
+  expect(await pulse.job('assistant-tasks')).toMatchObject({
+    status: 'replaced',
+    last_run: null,
+    next_run_at: null,
+  });
+  expect((await pulse.job('assistant-diary')).last_run).not.toBeNull();
+});
+
 it('says what has replaced a job that is run by hand', async () => {
   const pulse = await startPulse({
     config: job('assistant-diary', { command: 'bun run Assistant/checks/diary.ts' }),
@@ -178,6 +194,16 @@ describe('output', () => {
     expect([status, (await pulse.job('it')).status]).toEqual(['ok', 'ok']);
     expect(ntfy.messages).toMatchObject([{ title: 'it', message: '100%s' }]);
     expect(pulse.home.logLines()).toContainEqual(expect.objectContaining({ title: 'it', msg: '100%s' }));
+  });
+
+  it("keeps secrets out of a job's report", async () => {
+    const pulse = await startPulse({
+      config: job('leak', { command: 'echo $MY_TOKEN' }),
+      files: { '.env': 'MY_TOKEN=open-sesame' },
+    });
+    await pulse.runJob('leak');
+
+    expect(await pulse.notifications()).toMatchObject([{ message: '[redacted]' }]);
   });
 
   it('waits, across a restart, for an outbox that is down', async () => {

@@ -2,26 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { TestClock } from '../../support/clock.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { job } from '../../support/home.ts';
-
-// The clock starts at 2026-06-01T08:00:30Z.
-const hourly = (settings) => job('tick', { schedule: '0 * * * *', command: 'echo ran', ...settings });
-
-/** The history, oldest first, once nothing is running. */
-async function history(pulse, name = 'tick') {
-  await expect
-    .poll(async () => (await pulse.runs(name)).map(({ status }) => status))
-    .not.toContain('running');
-  return (await pulse.runs(name)).reverse().map(({ scheduled_at, trigger, status, reason, count }) => {
-    const time = scheduled_at?.slice(11, 16);
-    return status === 'skipped' ? `${time} skipped ×${count} ${reason}` : `${time} ${trigger} ${status}`;
-  });
-}
-
-/** Wakes the machine at a time, and lets the scheduler's timer come round. */
-async function wakeAt(pulse, time) {
-  pulse.clock.jumpTo(time);
-  await pulse.clock.advance(5000);
-}
+import { history, hourly, wakeAt } from './hourly.ts';
 
 describe('on time', () => {
   it('runs a job at its slot and not before, and announces it', async () => {
@@ -66,6 +47,22 @@ describe('on time', () => {
     await pulse.clock.advance(120_000);
 
     expect(await history(pulse)).toEqual(['00:30 schedule ok']);
+  });
+
+  it('runs a job once, or until a date', async () => {
+    const config = `timezone = "UTC"\n${job('once', { schedule: '2026-06-01T09:00', command: 'true' })}${job('bounded', { schedule: '0 9 * * *', command: 'true' })}until = 2026-06-02\n`;
+    const pulse = await (await startPulse({ config })).restart('2026-06-09T00:00Z');
+    await expect
+      .poll(() => pulse.runs('once'))
+      .toMatchObject([{ status: 'quiet', scheduled_at: '2026-06-01T09:00:00.000Z' }]);
+    expect((await pulse.runs('bounded')).map(({ scheduled_at }) => scheduled_at.slice(0, 10))).toEqual([
+      '2026-06-02',
+      '2026-06-01',
+    ]);
+    expect(await pulse.job('bounded')).toMatchObject({
+      next_run_at: null,
+      description: expect.stringContaining('until Tue 2 Jun'),
+    });
   });
 
   it('previews a schedule', async () => {
@@ -181,104 +178,6 @@ describe('a clock that is put back', () => {
   });
 });
 
-describe('the breaker', () => {
-  const failing = hourly({ command: '[ -e fixed ] || { echo "disk on fire" >&2; exit 3; }' });
-
-  async function startTripped() {
-    const pulse = await startPulse({ config: failing });
-    for (const status of ['failing', 'failing', 'tripped']) {
-      await pulse.runJob('tick');
-      expect((await pulse.job('tick')).status).toBe(status);
-    }
-    return pulse;
-  }
-
-  it('trips after three failures, tells the user once, skips slots and tries again after six hours', async () => {
-    const pulse = await startTripped();
-    expect(await pulse.health()).toMatchObject({
-      status: 'degraded',
-      subsystems: { cron: { jobs: [{ name: 'tick', result: 'error', failures: 3 }] } },
-    });
-    expect((await pulse.job('tick')).next_run_at).toBe('2026-06-01T15:00:00.000Z');
-
-    await wakeAt(pulse, '2026-06-01T14:00:00Z');
-    await wakeAt(pulse, '2026-06-01T15:00:00Z');
-    expect((await history(pulse)).slice(3)).toEqual(['09:00 skipped ×6 tripped', '15:00 schedule error']);
-    expect((await pulse.job('tick')).status).toBe('tripped');
-    expect(await pulse.notifications()).toMatchObject([
-      { message: expect.stringMatching(/^(?!.*disk on fire).*exited with code 3.*pulse jobs history tick/s) },
-    ]);
-
-    pulse.home.write('fixed', '');
-    await pulse.runJob('tick');
-    expect([(await pulse.job('tick')).status, (await pulse.health()).status]).toEqual(['ok', 'ok']);
-  });
-
-  it.each([
-    ['a restart', (pulse) => pulse.restart()],
-    ['an edit', (pulse) => pulse.saveConfig(`${failing}timeout_ms = 9000`).then(() => pulse)],
-    ['a reset', (pulse) => pulse.post('/api/jobs/tick/reset').then(() => pulse)],
-  ])('tries again after %s', async (_, recover) => {
-    const pulse = await recover(await startTripped());
-    pulse.home.write('fixed', '');
-    await wakeAt(pulse, '2026-06-01T09:00:00Z');
-
-    expect((await history(pulse)).at(-1)).toBe('09:00 schedule quiet');
-  });
-
-  it('stays tripped when another job is edited', async () => {
-    const pulse = await startTripped();
-    await pulse.saveConfig(failing + job('other', { command: 'true' }));
-
-    expect((await pulse.job('tick')).status).toBe('tripped');
-  });
-});
-
-describe("the original's state.json", () => {
-  const stateFile = (pulse) => JSON.parse(pulse.home.read('state/state.json') || '{}');
-
-  it("starts a job's clock at its lastRun, once", async () => {
-    const jobs = {
-      tick: { lastRun: Date.parse('2026-06-01T05:00:02Z'), lastResult: 'error', consecutiveFailures: 5 },
-      odd: { lastRun: null },
-    };
-    const original = JSON.stringify({ version: 1, startedAt: 1, jobs });
-    const first = await startPulse({ config: hourly(), files: { 'state/state.json': original } });
-    expect(await history(first)).toEqual(['06:00 skipped ×2 daemon down', '08:00 catch-up ok']);
-
-    await first.stop();
-    first.home.write('state/state.json', original);
-    expect(await history(await first.restart())).toHaveLength(2);
-  });
-
-  it.each(['', '{"jobs": {"tick"', '[]'])('keeps a copy of %j and carries on', async (content) => {
-    const pulse = await startPulse({ config: hourly(), files: { 'state/state.json': content } });
-
-    await expect.poll(() => pulse.home.read('state/state.json')).toContain('"version": 1');
-    expect([
-      pulse.home.has('state/state.json.original'),
-      pulse.home.read('state/state.json.original'),
-    ]).toEqual([true, content]);
-    expect([await history(pulse), (await pulse.health()).status]).toEqual([[], 'ok']);
-  });
-
-  it('holds what the menu bar requires, and is written again within a minute', async () => {
-    const pulse = await startPulse({ config: hourly() + job('never-ran', { command: 'true' }) });
-    const startedAt = pulse.clock.now();
-    await pulse.runJob('tick');
-    const expected = {
-      version: 1,
-      startedAt,
-      jobs: { tick: { lastRun: startedAt, lastResult: 'ok', consecutiveFailures: 0 } },
-    };
-    await expect.poll(() => stateFile(pulse)).toEqual(expected);
-
-    pulse.home.write('state/state.json', '{}');
-    await pulse.clock.advance(59_000);
-    await expect.poll(() => stateFile(pulse)).toEqual(expected);
-  });
-});
-
 describe('a config that changes', () => {
   it.each([
     ['invalid', hourly({ retries: 'many' })],
@@ -301,14 +200,4 @@ describe('a config that changes', () => {
       '09:00 skipped ×2 schedule changed',
     ]);
   });
-});
-
-it("keeps secrets out of a job's report", async () => {
-  const pulse = await startPulse({
-    config: job('leak', { command: 'echo $MY_TOKEN' }),
-    files: { '.env': 'MY_TOKEN=open-sesame' },
-  });
-  await pulse.runJob('leak');
-
-  expect(await pulse.notifications()).toMatchObject([{ message: '[redacted]' }]);
 });

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { rmSync, symlinkSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { runDaemon } from '../../support/command.ts';
 import { startPulse } from '../../support/daemon.ts';
-import { markdown } from '../../support/home.ts';
+import { makeHome, markdown } from '../../support/home.ts';
 
 const BROWSER = { token: null, headers: { accept: 'text/html' } };
 const ownBuild = (folder) => `[observability]\ndashboard_dir = "${folder}"\n`;
@@ -112,4 +113,10 @@ it("ends a browser's open connection when it is signed out, and no other", async
 
   await Promise.all([once(browser.ws, 'close'), pulse.call('DELETE', '/api/sessions')]);
   expect((await script.send('dashboard.ping')).ok).toBe(true);
+});
+
+it("keeps the sign-in link out of a service manager's log", async () => {
+  const { process } = await runDaemon(makeHome());
+  expect(process.stdout).toContain('open` signs your browser in');
+  expect(process.stdout).not.toContain('/sign-in/');
 });

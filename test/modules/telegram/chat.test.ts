@@ -251,7 +251,7 @@ describe('what reaches the agent', () => {
 
 describe('buttons and commands', () => {
   it('shows an approval in full, and takes the press only from an allowed user', async () => {
-    const { bot, pulse, replyTo, health } = await startBot([writeNote(), [say('Saved')], writeNote()]);
+    const { bot, pulse, replyTo, health } = await startBot([writeNote(), [say('Saved')]]);
 
     expect(await replyTo('note it')).toMatch(/Write.*note\.txt.*```\nhi\\u\{202e\}/s);
     bot.press('Allow', 7);
