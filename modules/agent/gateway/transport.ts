@@ -2,8 +2,12 @@ import { type ClientRequest, type IncomingMessage, request as requestHttp } from
 import { request as requestHttps } from 'node:https';
 import { Readable } from 'node:stream';
 import { SECOND_MS } from '../../../daemon/clock.ts';
+import { codeOf } from '../../../daemon/errors.ts';
 
 const CONNECT_MS = 10 * SECOND_MS;
+
+/** A kept connection that is reset this soon was closed before the request reached the server. */
+const STALE_WITHIN_MS = SECOND_MS;
 
 /** `Response` refuses a body with these. */
 const BODILESS_STATUSES = [204, 205, 304];
@@ -13,21 +17,32 @@ const BODILESS_STATUSES = [204, 205, 304];
  * of a call. This one follows no redirect, which would carry the key to another host.
  */
 export async function fetchModel(url: string | URL | Request, init: RequestInit = {}): Promise<Response> {
+  return toResponse(await exchange(String(url), init));
+}
+
+/** With `agent` false it takes a new connection. */
+async function exchange(address: string, init: RequestInit, agent?: false): Promise<IncomingMessage> {
   const { method, signal, body } = init;
   signal?.throwIfAborted();
 
-  const address = String(url);
   const send = address.startsWith('https:') ? requestHttps : requestHttp;
   // With no such header, a proxy would be free to compress the answer.
   const headers = { ...Object.fromEntries(init.headers as Headers), 'accept-encoding': 'identity' };
-  const request = send(address, { method, headers });
+  const request = send(address, { method, headers, agent });
   // The SDK makes a signal for each request, so the listener goes when that does.
   signal?.addEventListener('abort', () => request.destroy(signal.reason));
   if (!request.reusedSocket) limitConnecting(request);
 
-  return toResponse(
-    await new Promise((resolve, reject) => request.on('response', resolve).on('error', reject).end(body)),
-  );
+  const sentAtMs = performance.now();
+  try {
+    return await new Promise((resolve, reject) =>
+      request.on('response', resolve).on('error', reject).end(body),
+    );
+  } catch (error) {
+    const wasReset = request.reusedSocket && ['ECONNRESET', 'EPIPE'].includes(codeOf(error) ?? '');
+    if (wasReset && performance.now() - sentAtMs < STALE_WITHIN_MS) return exchange(address, init, false);
+    throw error;
+  }
 }
 
 /** A server that is never reached has done no work, which a later timeout could not tell. */

@@ -76,6 +76,38 @@ it('asks for an answer that is not compressed, and keeps its connection for the 
   expect(seen).toEqual(Array(2).fill(['identity', seen[0][1]]));
 });
 
+it('takes a new connection when the server has closed the kept one', async () => {
+  const sockets = [];
+  const url = await serve(({ socket }, response) => {
+    sockets.push(socket);
+    response.writeHead(400).end('No');
+  });
+  await (await post(url)).text();
+
+  sockets[0].destroy();
+
+  expect(await (await post(url)).text()).toBe('No');
+  expect(sockets).toHaveLength(2);
+});
+
+it.each([
+  ['a new connection', 0, 0],
+  ['a kept one that it had held for a second', 1, 1000],
+])('does not send again what the server drops on %s', async (_, answered, heldMs) => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  let count = 0;
+  const url = await serve((_, response) => {
+    if (count++ < answered) return response.writeHead(400).end('No');
+    vi.advanceTimersByTime(heldMs);
+    response.destroy();
+  });
+  if (answered) await (await post(url)).text();
+
+  await expect(post(url)).rejects.toMatchObject({ code: 'ECONNRESET' });
+  expect(count).toBe(answered + 1);
+});
+
 it('gives up on a handshake that never ends, and knows that no work was done', async () => {
   const url = await listen(createServer((socket) => socket.resume()));
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
