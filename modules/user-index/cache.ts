@@ -1,3 +1,4 @@
+import { PulseError } from '../../daemon/errors.ts';
 import { searchableText } from '../../daemon/search-text.ts';
 import { isCorruption } from '../../daemon/storage/faults.ts';
 import type { SqlValue, Store } from '../../daemon/store.ts';
@@ -61,11 +62,19 @@ export class IndexCache {
   constructor(path: string, read: IndexCache['read'], onDamage?: (error: unknown) => void) {
     this.read = read;
     this.db = openCacheFile(path);
+    let isRemoved = false;
     this.db.onError = (error) => {
       if (!isCorruption(error)) return;
-      this.db.onError = undefined;
-      removeCacheFile(path);
-      onDamage?.(error);
+      if (!isRemoved) {
+        isRemoved = true;
+        removeCacheFile(path);
+        onDamage?.(error);
+      }
+      // SQLite's own error would be taken for damage to pulse.db.
+      throw new PulseError(
+        'module_unavailable',
+        'The index in state/cache.db was damaged, and is being built again from your files. Nothing is lost. Try again shortly.',
+      );
     };
   }
 
