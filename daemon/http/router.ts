@@ -4,6 +4,7 @@ import { getPath, getQueryParam, tryDecodeURIComponent } from 'hono/utils/url';
 import { PulseError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { ModuleInstance } from '../modules/instance.ts';
+import type { Lifetime } from '../modules/lifetime.ts';
 import type { SupervisedModule } from '../modules/supervised.ts';
 import { parseRequest } from '../validate.ts';
 import { type Access, type Api, isMiddleware, Reply, type Route, SCOPES } from './api.ts';
@@ -68,18 +69,21 @@ export class Router {
     // A path that cannot be compiled is the fault of its module, and must not cost the others their routes.
     const instances = modules.flatMap(({ running }) => running ?? []);
     this.addApi(this.hostApi);
-    for (const { api, lifetime } of instances) lifetime.guard(() => this.addApi(api));
+    for (const { api, lifetime } of instances) lifetime.guard(() => this.addApi(api, lifetime));
     for (const instance of instances) instance.lifetime.guard(() => this.addPlainRoutes(instance));
     for (const module of modules) {
       if (!module.running) this.addUnavailable(module);
     }
   }
 
-  private addApi(api: Api): void {
-    for (const route of api.routes) this.routes.add(route.method, route.path, this.handlerOf(api, route));
+  private addApi(api: Api, lifetime?: Lifetime): void {
+    for (const route of api.routes)
+      this.routes.add(route.method, route.path, this.handlerOf(api, route, lifetime));
   }
 
-  private handlerOf(api: Api, route: Route): Handler {
+  private handlerOf(api: Api, route: Route, lifetime?: Lifetime): Handler {
+    // The other methods may wait for a job or a turn.
+    const watcher = route.method === 'GET' ? lifetime : undefined;
     return async ({ request, response, url }, parameters) => {
       const caller = this.parts.gate.admit(request, route);
       const bytes = await readBody(request, route.maxBodyBytes ?? LIMITS.requestBytes);
@@ -93,7 +97,9 @@ export class Router {
       };
 
       await api.enter(async () => {
-        const result = await route.handle(input);
+        const answer = route.handle(input);
+        if (answer instanceof Promise) watcher?.watch(`GET ${route.path}`, answer);
+        const result = await answer;
         const reply = result instanceof Reply ? result : Reply.json(route.status ?? 200, result ?? {});
         return reply.write(response);
       });

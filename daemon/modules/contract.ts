@@ -95,8 +95,16 @@ export interface ModuleContext<Settings = unknown> {
   /** Whether a module is switched on and yet not running. Unlike `health`, it costs nothing. */
   isDown(name: string): boolean;
   runChild(options: ChildOptions): Promise<ChildResult>;
-  /** Starts work that nobody awaits. Stopping the module waits briefly for it. */
-  background(work: () => Promise<unknown>): void;
+  /**
+   * Starts work that nobody awaits. Stopping the module waits briefly for it. It is watched unless it `isLong`: a
+   * loop, or work that the user may give hours. The waits within such work need a deadline or a `watch` of their own.
+   */
+  background(work: () => Promise<unknown>, options?: { isLong: boolean }): void;
+  /**
+   * Gives `work` back. A promise that takes over 15 minutes degrades health, under the name `what`, until it settles.
+   * What a callback or a GET route of `api` returns is watched already.
+   */
+  watch<Result>(what: string, work: Result): Result;
 
   /** Another module's service, or `undefined` while that module is not running. */
   use<Name extends keyof Services>(name: Name): Services[Name] | undefined;

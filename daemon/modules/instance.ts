@@ -120,7 +120,8 @@ export class ModuleInstance {
         const release = abortWithAny([lifetime.signal, options.signal], controller);
         return host.children.run({ ...options, signal: controller.signal }).finally(release);
       },
-      background: (work) => lifetime.background(work),
+      background: (work, options) => lifetime.background(work, options),
+      watch: (what, work) => lifetime.watch(what, work),
 
       use,
       need(name) {

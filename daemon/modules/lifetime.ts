@@ -1,10 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setMaxListeners } from 'node:events';
-import { type Cancel, type Clock, settlesWithin, systemClock } from '../clock.ts';
+import { type Cancel, type Clock, MINUTE_MS, settlesWithin, systemClock } from '../clock.ts';
 
 /** Long enough for a child that ignores SIGTERM to be killed and recorded; the daemon has five seconds. */
 const FINISH_WORK_MS = 2500;
 const CLEAN_UP_MS = 1000;
+
+/** Counted by a timer, so that neither the machine's sleep nor a change of its clock makes work overdue. */
+const OVERDUE_MINUTES = 15;
+const UNNAMED_WORK = 'Some of its work';
 
 const current = new AsyncLocalStorage<Lifetime | undefined>();
 
@@ -14,6 +18,7 @@ export class Lifetime {
   private readonly cancels = new Set<Cancel>();
   private readonly work = new Set<Promise<void>>();
   private readonly cleanUps: (() => unknown)[] = [];
+  private readonly overdue = new Map<Promise<unknown>, string>();
   private readonly onFailure: (error: unknown) => void;
   readonly signal = this.controller.signal;
 
@@ -38,13 +43,35 @@ export class Lifetime {
   guard(callback: () => unknown): void {
     try {
       const result = this.enter(callback);
-      if (result instanceof Promise) result.catch((error) => this.fail(error));
+      if (result instanceof Promise) this.watch(UNNAMED_WORK, result).catch((error) => this.fail(error));
     } catch (error) {
       this.fail(error);
     }
   }
 
-  background(start: () => Promise<unknown>): void {
+  /** Gives back what it is given. A promise shows in `problem` for as long as it is overdue. */
+  watch<Result>(what: string, work: Result): Result {
+    if (work instanceof Promise) {
+      const cancel = this.own(
+        systemClock.after(OVERDUE_MINUTES * MINUTE_MS, () => this.overdue.set(work, what)),
+      );
+      const forget = (): void => {
+        cancel();
+        this.overdue.delete(work);
+      };
+      work.then(forget, forget);
+    }
+    return work;
+  }
+
+  get problem(): string | undefined {
+    if (this.overdue.size === 0) return undefined;
+
+    const [oldest] = this.overdue.values();
+    return `${oldest} has taken over ${OVERDUE_MINUTES} minutes and may be stuck. \`pulse restart\` ends it.`;
+  }
+
+  background(start: () => Promise<unknown>, { isLong = false } = {}): void {
     const work = this.enter(async () => {
       try {
         await start();
@@ -52,6 +79,7 @@ export class Lifetime {
         this.fail(error);
       }
     });
+    if (!isLong) this.watch(UNNAMED_WORK, work);
     this.work.add(work);
     void work.then(() => this.work.delete(work));
   }

@@ -85,7 +85,9 @@ export class SupervisedModule {
       report = instance.healthReport?.() ?? {};
     });
 
-    const problem = this.problem ?? (this.isSlowToStart ? 'It is taking long to start.' : report.problem);
+    const overdue = instance?.lifetime.problem;
+    const reported = overdue ? `${overdue} ${report.problem ?? ''}`.trim() : report.problem;
+    const problem = this.problem ?? (this.isSlowToStart ? 'It is taking long to start.' : reported);
     const status = this.status === 'ok' && problem ? 'degraded' : this.status;
     return { ...report, status, restarts: this.restarts, problem };
   }

@@ -71,17 +71,7 @@ export async function runHooks(
       hook_event_name: event,
       ...details,
     });
-  const outputs = await Promise.all(
-    distinct.map((hook) =>
-      runHook(session, hook, event, input()).catch((error): Output => {
-        const message = session.parts.context.secrets.redact(
-          `A ${event} hook failed: ${truncate(messageOf(error), 500)}`,
-        );
-        if (!session.signal.aborted) session.parts.context.log.warn('%s', message);
-        return session.signal.aborted ? {} : { systemMessage: message };
-      }),
-    ),
-  );
+  const outputs = await Promise.all(distinct.map((hook) => tryHook(session, hook, event, input())));
 
   for (const output of outputs) {
     if (output.systemMessage) session.emit('notice', { message: output.systemMessage });
@@ -101,6 +91,24 @@ function matches(matcher: string | undefined, subject: string): boolean {
   } catch {
     // A guard with a mistyped matcher had better run too often than never.
     return true;
+  }
+}
+
+async function tryHook(session: Session, hook: Hook, event: HookEvent, input: string): Promise<Output> {
+  const { context, hookFailures } = session.parts;
+  const key = event + JSON.stringify(hook);
+  try {
+    const output = await runHook(session, hook, event, input);
+    hookFailures.clear(key);
+    return output;
+  } catch (error) {
+    if (session.signal.aborted) return {};
+
+    const message = context.secrets.redact(`A ${event} hook failed: ${truncate(messageOf(error), 500)}`);
+    context.log.warn('%s', message);
+    // What a hook prints can quote the conversation.
+    hookFailures.note(key, `A ${event} hook failed and was passed over. \`pulse logs\` shows the cause.`);
+    return { systemMessage: message };
   }
 }
 

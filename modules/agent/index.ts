@@ -1,5 +1,6 @@
 import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule, type HealthReport, type ModuleContext } from '../../daemon/modules/contract.ts';
+import { RecentFailures } from '../../daemon/recent-failures.ts';
 import type { KeptSince } from '../../daemon/retention-clock.ts';
 import { Agent } from './agent.ts';
 import { SandboxStatus } from './bash/sandbox-status.ts';
@@ -90,6 +91,7 @@ export default defineModule({
       guards: new Set([absentGuards(context)]),
       restrictions: new Set([async () => absentRestrictions(context)]),
       mcpProblems: new Map(),
+      hookFailures: new RecentFailures(context.clock),
     };
     const agent: Agent = new Agent(core);
     agent.recoverFromCrash();
@@ -148,7 +150,14 @@ function startGateway(context: ModuleContext<AgentConfig>): Gateway {
 }
 
 /** Having no sandbox is said, but degrades health only where the config requires one. */
-function agentHealth({ context, gateway, approvals, sandbox, mcpProblems }: Core): HealthReport {
+function agentHealth({
+  context,
+  gateway,
+  approvals,
+  sandbox,
+  mcpProblems,
+  hookFailures,
+}: Core): HealthReport {
   const report = gateway.health();
   const missing = sandbox.missing();
   const required =
@@ -157,7 +166,9 @@ function agentHealth({ context, gateway, approvals, sandbox, mcpProblems }: Core
     ...report,
     waiting_approvals: approvals.list().length,
     sandbox: missing ? `none: ${missing}` : 'on',
-    problem: [report.problem, required, ...mcpProblems.values()].filter(Boolean).join(' ') || undefined,
+    problem:
+      [report.problem, required, hookFailures.problem, ...mcpProblems.values()].filter(Boolean).join(' ') ||
+      undefined,
   };
 }
 

@@ -1,4 +1,5 @@
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import type { RecentFailures } from '../../daemon/recent-failures.ts';
 import type { Agent } from './agent.ts';
 import type { Shell } from './bash/sandbox.ts';
 import type { SandboxStatus } from './bash/sandbox-status.ts';
@@ -38,6 +39,7 @@ export interface Core {
   restrictions: Set<() => Promise<Restrictions>>;
   /** What went wrong with each MCP server that could not be reached. */
   mcpProblems: Map<string, string>;
+  hookFailures: RecentFailures;
 }
 
 /** What is added when the first message comes. */

@@ -60,7 +60,9 @@ export async function runTurn(
   let outcome: LoopResult;
   try {
     controller.signal.throwIfAborted();
-    const restrictions = await Promise.all([...parts.restrictions].map((read) => read()));
+    const restrictions = await Promise.all(
+      [...parts.restrictions].map((read) => context.watch('Reading restrictions', read())),
+    );
     outcome = await converse(
       openSession(parts, { request, turnId, allowance, controller, emit, restrictions }),
       structured,

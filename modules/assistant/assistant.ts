@@ -59,7 +59,7 @@ export class Assistant {
     const result = (this.queues.get(kind) ?? Promise.resolve()).then(work);
     const settled = result.catch(() => {});
     this.queues.set(kind, settled);
-    this.context.background(() => settled);
+    this.context.background(() => settled, { isLong: kind === 'heartbeat' });
     return result;
   }
 }

@@ -105,18 +105,21 @@ export class Dispatcher {
     if (!work) return;
 
     this.taken.add(message.id);
-    this.context.background(async () => {
-      const reply = await work().catch((error): Reply | undefined => {
-        // One that Pulse's own stop kept from beginning is taken up at the next start.
-        return this.context.signal.aborted ? undefined : { outcome: 'failed', text: messageOf(error) };
-      });
-      if (reply) this.replies.finish(message.id, reply);
-      if (reply?.text) registration.responded++;
+    this.context.background(
+      async () => {
+        const reply = await work().catch((error): Reply | undefined => {
+          // One that Pulse's own stop kept from beginning is taken up at the next start.
+          return this.context.signal.aborted ? undefined : { outcome: 'failed', text: messageOf(error) };
+        });
+        if (reply) this.replies.finish(message.id, reply);
+        if (reply?.text) registration.responded++;
 
-      this.taken.delete(message.id);
-      if (this.turns.get(chatKey(message))?.message === message) this.turns.delete(chatKey(message));
-      this.wake();
-    });
+        this.taken.delete(message.id);
+        if (this.turns.get(chatKey(message))?.message === message) this.turns.delete(chatKey(message));
+        this.wake();
+      },
+      { isLong: true },
+    );
   }
 
   /** Undefined while the message must wait for the turn before it. */

@@ -38,7 +38,13 @@ export async function takeTurn(parts: TurnParts, message: StoredMessage): Promis
   const stream = streamReply(parts, message);
 
   try {
-    const request = content === null ? { text } : await surface.open({ text, content }, signal);
+    const request =
+      content === null
+        ? { text }
+        : await context.watch(
+            `Opening a message from ${surface.name}`,
+            surface.open({ text, content }, signal),
+          );
     signal.throwIfAborted();
     // A command has effects without beginning a turn.
     if (parseCommand(request.text)) inbox.begin(id);

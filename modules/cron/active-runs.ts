@@ -75,20 +75,23 @@ export class ActiveRuns {
     };
 
     const finished = new Promise<void>((resolve) => {
-      context.background(async () => {
-        try {
-          const type: JobType = (request) => typeOf(job)({ ...request, runId: id, input });
-          this.finish(
-            job,
-            id,
-            await this.runner.execute({ job, type, signal: controller.signal, onAttempt }),
-          );
-        } finally {
-          release();
-          this.byJob.delete(job.name);
-          resolve();
-        }
-      });
+      context.background(
+        async () => {
+          try {
+            const type: JobType = (request) => typeOf(job)({ ...request, runId: id, input });
+            this.finish(
+              job,
+              id,
+              await this.runner.execute({ job, type, signal: controller.signal, onAttempt }),
+            );
+          } finally {
+            release();
+            this.byJob.delete(job.name);
+            resolve();
+          }
+        },
+        { isLong: true },
+      );
     });
 
     const run = { id, finished, cancel: () => controller.abort(new Error(CANCELLED)) };

@@ -35,7 +35,7 @@ export default defineModule({
 
     context.whenAvailable('chat', (chat) => chat.register(surfaceFor(settings)));
     context.whenAvailable('notify', (outbox) => outbox.registerChannel(replyChannel(context, store)));
-    context.onReady(() => context.background(() => poller.run()));
+    context.onReady(() => context.background(() => poller.run(), { isLong: true }));
     context.onPrune((nowMs) => store.prune(nowMs));
     context.reportHealth(() => ({
       ...context.use('chat')?.health('imessage'),

@@ -43,11 +43,14 @@ export class ChannelQueue {
 
     this.isSending = true;
     this.cancelTimer?.();
-    context.background(async () => {
-      // The caller may be inside a transaction. Nothing goes out before it is committed.
-      await new Promise(setImmediate);
-      await this.sendDue();
-    });
+    context.background(
+      async () => {
+        // The caller may be inside a transaction. Nothing goes out before it is committed.
+        await new Promise(setImmediate);
+        await this.sendDue();
+      },
+      { isLong: true },
+    );
   }
 
   private async sendDue(): Promise<void> {
@@ -64,7 +67,7 @@ export class ChannelQueue {
         return;
       }
 
-      const result = await this.attempt(delivery);
+      const result = await context.watch(`Sending by ${name}`, this.attempt(delivery));
       // An attempt that was cut short by the daemon stopping is made again at the next start.
       if (context.signal.aborted && result.outcome !== 'sent') return;
       this.record(delivery, result);

@@ -4,6 +4,7 @@ import { messageOf } from '../../daemon/errors.ts';
 import { formatBytes, LIMITS } from '../../daemon/limits.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readJson, requestOutside } from '../../daemon/outside-request.ts';
+import type { RecentFailures } from '../../daemon/recent-failures.ts';
 import type { Attachment, TurnRequest } from '../agent/index.ts';
 import type { Bot } from './bot.ts';
 import type { TelegramConfig } from './config.ts';
@@ -18,6 +19,7 @@ interface ContentParts {
   context: ModuleContext<TelegramConfig>;
   bot: Bot;
   store: TelegramStore;
+  failures: RecentFailures;
   signal: AbortSignal;
 }
 
@@ -64,7 +66,7 @@ async function download({ bot, signal }: ContentParts, { id, sizeBytes }: FileRe
 
 /** Uses OpenAI's form of the request, which local Whisper servers share. */
 async function transcribe(parts: ContentParts, file: FileReference): Promise<string> {
-  const { context, store, signal } = parts;
+  const { context, store, failures, signal } = parts;
   const { base_url, api_key, model, daily_minutes } = context.config.telegram.transcription;
   if (!base_url)
     throw new Error(
@@ -80,6 +82,14 @@ async function transcribe(parts: ContentParts, file: FileReference): Promise<str
   const body = new FormData();
   body.set('model', model);
   body.set('file', new Blob([bytes]), file.name);
+  const fail = (error: unknown): never => {
+    if (!signal.aborted)
+      failures.note(
+        'transcription',
+        context.secrets.redact(`A voice note was not transcribed. ${messageOf(error)}`),
+      );
+    throw error;
+  };
   const response = await requestOutside(context.clock, {
     url: `${base_url}/audio/transcriptions`,
     method: 'POST',
@@ -87,13 +97,17 @@ async function transcribe(parts: ContentParts, file: FileReference): Promise<str
     body,
     timeoutMs: TRANSCRIPTION_TIMEOUT_MS,
     signal,
-  });
+  }).catch(fail);
 
   const text = response.status === 200 ? readJson(response, transcript)?.text.trim() : undefined;
+  if (text === undefined)
+    fail(
+      new Error(
+        `The transcription service answered ${response.status}. Check [telegram.transcription] in PULSE.toml.`,
+      ),
+    );
+
+  failures.clear('transcription');
   if (text) return text;
-  throw new Error(
-    text === ''
-      ? 'I heard no words in that voice note.'
-      : `The transcription service answered ${response.status}. Check [telegram.transcription] in PULSE.toml.`,
-  );
+  throw new Error('I heard no words in that voice note.');
 }

@@ -1,4 +1,5 @@
 import { type Diagnosis, defineModule, type ModuleContext } from '../../daemon/modules/contract.ts';
+import { RecentFailures } from '../../daemon/recent-failures.ts';
 import type { Surface } from '../chat/index.ts';
 import { Bot, keyboard } from './bot.ts';
 import { botToken, configuredUsers, NO_TOKEN, type TelegramConfig, telegramSchema } from './config.ts';
@@ -43,6 +44,7 @@ function listen(context: ModuleContext<TelegramConfig>, store: TelegramStore, bo
     ...configuredUsers(context.config, context.env),
     ...store.pairedUsers().map(({ id }) => id),
   ];
+  const failures = new RecentFailures(context.clock);
   const surface: Surface = {
     name: 'telegram',
     maxTurns: max_turns,
@@ -50,7 +52,8 @@ function listen(context: ModuleContext<TelegramConfig>, store: TelegramStore, bo
     hasButtons: true,
     allows: (sender) => users().includes(sender),
     ownerChat: () => users()[0],
-    open: ({ content }, signal) => openContent({ context, bot, store, signal }, JSON.parse(content)),
+    open: ({ content }, signal) =>
+      openContent({ context, bot, store, failures, signal }, JSON.parse(content)),
     showProgress: (chat, onDraft) => showDraft({ context, bot }, chat, onDraft),
   };
   context.whenAvailable('chat', (chat) => chat.register(surface));
@@ -71,13 +74,13 @@ function listen(context: ModuleContext<TelegramConfig>, store: TelegramStore, bo
   );
 
   const poller = new Poller(context, bot, store);
-  context.onReady(() => context.background(() => poller.run()));
+  context.onReady(() => context.background(() => poller.run(), { isLong: true }));
   context.reportHealth(() => ({
     ...context.use('chat')?.health('telegram'),
     polling: poller.problem === undefined,
     allowed_users: users().length,
     last_ignored_sender: poller.lastStranger,
     note: users().length === 0 ? 'Nobody is heard. Run `pulse telegram pair`.' : undefined,
-    problem: poller.problem,
+    problem: poller.problem ?? failures.problem,
   }));
 }

@@ -102,13 +102,17 @@ export class Worker {
     const { issue, claimId, attempt } = claimed;
     const task = store.add({ repo, number, claim_id: claimId, attempt }, startedMs);
     const deadlineMs = startedMs + context.config.worker.timeout_ms;
-    context.background(async () => {
-      const onBegin = (turnId: number): void => store.setTurn(task.id, turnId);
-      const ending = await workOn({ context, agent, task, issue, deadlineMs, onBegin });
-      store.end(task.id, ending);
-      if (ending.outcome === 'returned') this.rest = { sinceMs: context.clock.now(), reason: ending.result };
-      if (!context.signal.aborted) await this.inTurn(() => this.reportEnded());
-    });
+    context.background(
+      async () => {
+        const onBegin = (turnId: number): void => store.setTurn(task.id, turnId);
+        const ending = await workOn({ context, agent, task, issue, deadlineMs, onBegin });
+        store.end(task.id, ending);
+        if (ending.outcome === 'returned')
+          this.rest = { sinceMs: context.clock.now(), reason: ending.result };
+        if (!context.signal.aborted) await this.inTurn(() => this.reportEnded());
+      },
+      { isLong: true },
+    );
     return true;
   }
 

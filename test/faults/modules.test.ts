@@ -5,6 +5,7 @@ import { startPulse } from '../support/daemon.ts';
 import { everyModuleHome, startEveryModule, unwell, wrapModules } from '../support/every-module.ts';
 import { call, gate } from '../support/fake-anthropic.ts';
 import { firstAttempt } from '../support/outbox.ts';
+import { catchTimers } from '../support/real-timers.ts';
 
 const NAMES = builtInModules.entries.map(({ name }) => name);
 const CAUSE = 'Sabotaged';
@@ -165,6 +166,7 @@ describe.each(NAMES)('the %s module', (victim) => {
     // Its requests and its background work hang.
     const { context } = started[victim];
     const hang = gate();
+    const makeOverdue = catchTimers(15 * 60_000);
     let waiting;
     context.background(() => hang);
     const probe = probeOf(started[victim]);
@@ -173,6 +175,8 @@ describe.each(NAMES)('the %s module', (victim) => {
       probe.handle = (request) => hang.then(() => handle(request));
       waiting = pulse.get(probe.path);
     }
+    makeOverdue();
+    await expectDown('degraded', 'may be stuck');
     await expectOthersToAnswer();
     hang.open();
     expect((await waiting)?.status).toBe(undisturbed.statuses[victim]?.[1]);

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { checkCalendar } from '../../checks/calendar/calendar.ts';
 import { checkEmail } from '../../checks/email.ts';
 import { checkGithub } from '../../checks/github.ts';
-import { passRetryWait } from '../modules/agent/start.ts';
+import { passRetryWait, startAgent } from '../modules/agent/start.ts';
 import { action, flowIndex, pipeline, rss, runAction, site, trigger } from '../support/arbol.ts';
 import { repeatedly } from '../support/checks.ts';
 import { TestClock } from '../support/clock.ts';
@@ -18,8 +18,9 @@ import { fakeProgram } from '../support/fake-program.ts';
 import { fakeSmtp } from '../support/fake-smtp.ts';
 import { job } from '../support/home.ts';
 import { deliveries, firstAttempt } from '../support/outbox.ts';
+import { catchTimers } from '../support/real-timers.ts';
 import { sendJson, serve } from '../support/server.ts';
-import { catchTimers, FAULTS, unreliable } from './unreliable.ts';
+import { FAULTS, unreliable } from './unreliable.ts';
 
 const BYSTANDER = job('greet', { command: 'echo Hello', output: 'log' });
 const LOOPBACK_URL = /http:\/\/127\.0\.0\.1:\d+/;
@@ -222,7 +223,7 @@ describe("the agent's helpers, when slow, absent or wrong", () => {
     for (const fault of FAULTS) await failAndRecover(fault);
   });
 
-  it("a hook's endpoint: the user is told, and the turn goes on", async () => {
+  it("a hook's endpoint: the user is told, health names it, and the turn goes on", async () => {
     const [model, endpoint] = [
       await fakeAnthropic(),
       await site('{"decision": "block", "reason": "Not now"}'),
@@ -239,11 +240,29 @@ describe("the agent's helpers, when slow, absent or wrong", () => {
       await expect
         .poll(() => ofType('agent.notice')[index]?.message, { message: fault })
         .toMatch(/hook failed: 127/);
+      expect((await pulse.health()).reasons, fault).toEqual([
+        expect.stringMatching(/^agent: A UserPromptSubmit hook failed/),
+      ]);
     }
     expect(JSON.stringify(model.requests)).not.toContain('Accept the terms');
 
     await service.become('well');
-    expect((await act()).status).toBe('refused');
+    expect([(await act()).status, await unwell(pulse)]).toEqual(['refused', {}]);
+  });
+
+  it("a hook's command: health keeps its output out, is not cleared by another hook, and recovers with time", async () => {
+    const hooks = `[{ type = "command", command = "cat >&2; exit 1" }, { type = "command", command = ":" }]`;
+    const { pulse } = await startAgent([], {
+      settings: `[[agent.hooks.UserPromptSubmit]]\nhooks = ${hooks}`,
+    });
+
+    await pulse.ask('My own secret');
+
+    expect(await unwell(pulse)).toEqual({ agent: 'degraded' });
+    expect(JSON.stringify(await pulse.health())).not.toContain('My own secret');
+    expect(pulse.home.read('logs/pulse.log')).toContain('hook failed: It exited with code 1');
+    pulse.clock.jumpTo('2026-06-01T08:16:00Z');
+    expect(await unwell(pulse)).toEqual({});
   });
 });
 
@@ -281,7 +300,7 @@ describe('speech services that are slow, absent or wrong', () => {
   const fakeTranscriber = async () =>
     unreliable(await serve((_, response) => sendJson(response, 200, { text: 'Spoken' })));
 
-  it('transcription of a voice note: the sender is told, and the model is not asked', async () => {
+  it('transcription of a voice note: the sender is told, health names it, and the model is not asked', async () => {
     const [model, bot, service] = await Promise.all([fakeAnthropic(), fakeBotApi(), fakeTranscriber()]);
     const pulse = await start(
       `${model.config}${bot.config}allowed_users = [${OWNER}]\ntranscription.base_url = "${service.url}"`,
@@ -298,17 +317,33 @@ describe('speech services that are slow, absent or wrong', () => {
     for (const fault of FAULTS.toReversed()) {
       const reply = await during(fault, { service, pulse, act, expire: () => pulse.clock.advance(120_000) });
       expect(reply, fault).toMatch(/could not be reached|transcription service answered/);
+      expect((await healthOf(pulse, 'telegram')).problem, fault).toContain(`not transcribed. ${reply}`);
     }
     expect(model.requests).toEqual([]);
 
     await service.become('well');
     await expect
-      .poll(() => pulse.clock.advance(1000).then(() => bot.isPolled() && unwell(pulse)))
-      .toEqual({});
-    expect(await act()).toBe('Done.');
+      .poll(() => pulse.clock.advance(1000).then(() => healthOf(pulse, 'telegram')))
+      .toMatchObject({ polling: true, status: 'degraded' });
+    expect([await act(), await unwell(pulse)]).toEqual(['Done.', {}]);
   });
 
-  it('transcription in Arbol: the action fails with a cause, and then works again', async () => {
+  it('transcription that was never set up does not degrade health', async () => {
+    const [model, bot, media] = await Promise.all([
+      fakeAnthropic(),
+      fakeBotApi(),
+      site('sound', 'audio/mpeg'),
+    ]);
+    const pulse = await start(`${model.config}${bot.config}allowed_users = [${OWNER}]`);
+
+    bot.say(undefined, { voice: { file_id: 'note', duration: 1 } });
+    await expect.poll(bot.shown).toEqual([expect.stringContaining('cannot listen to voice notes yet')]);
+    const { error } = await runAction(pulse, 'A_TRANSCRIBE_AUDIO', { url: media.url });
+
+    expect([error, await unwell(pulse)]).toEqual([expect.stringContaining('Set TRANSCRIPTION_URL'), {}]);
+  });
+
+  it('transcription in Arbol: the action fails with a cause, health names it, and then it works again', async () => {
     const [media, service] = [await site('sound', 'audio/mpeg'), await fakeTranscriber()];
     const pulse = await start('[arbol]\nallow_private_hosts = ["127.0.0.1"]', {
       env: { TRANSCRIPTION_URL: service.url },
@@ -321,12 +356,20 @@ describe('speech services that are slow, absent or wrong', () => {
       'a web page': /transcription server/,
     };
 
+    // Audio that cannot be fetched is no fault of the service.
+    media.status = 404;
+    expect([(await act()).error, await unwell(pulse)]).toEqual([expect.stringContaining('404'), {}]);
+    media.status = 200;
+
     for (const fault of FAULTS.toReversed()) {
       const result = await during(fault, { service, pulse, act, expire: () => pulse.clock.advance(600_000) });
       expect(result, fault).toMatchObject({ success: false, error: expect.stringMatching(causes[fault]) });
+      // The action's own nine minutes pass in its process, out of this clock's reach.
+      if (fault !== 'slow')
+        expect((await pulse.health()).reasons).toEqual([`arbol: A_TRANSCRIBE_AUDIO failed: ${result.error}`]);
     }
     await service.become('well');
-    expect((await act()).output.content).toBe('Spoken');
+    expect([(await act()).output.content, await unwell(pulse)]).toEqual(['Spoken', {}]);
   });
 });
 

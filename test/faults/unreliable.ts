@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { onTestFinished, vi } from 'vitest';
+import { onTestFinished } from 'vitest';
 
 const PAGE = '<!doctype html><title>Sign in</title>Accept the terms to use this network.';
 
@@ -72,31 +72,4 @@ export async function unreliable(target, { speaksFirst = false } = {}) {
       } else if (!server.listening) await once(server.listen(port, '127.0.0.1'), 'listening');
     },
   });
-}
-
-/** For the deadlines that a library keeps on real timers. The function returned makes those of this length pass. */
-export function catchTimers(delayMs) {
-  const { setTimeout, clearTimeout } = globalThis;
-  const waiting = new Map();
-  const spies = [
-    vi.spyOn(globalThis, 'setTimeout').mockImplementation((callback, ms, ...rest) => {
-      const timer = setTimeout(callback, ms, ...rest);
-      if (ms === delayMs) waiting.set(timer, () => callback(...rest));
-      return timer;
-    }),
-    vi.spyOn(globalThis, 'clearTimeout').mockImplementation((timer) => {
-      waiting.delete(timer);
-      clearTimeout(timer);
-    }),
-  ];
-  onTestFinished(() => {
-    for (const spy of spies) spy.mockRestore();
-  });
-
-  return () => {
-    for (const [timer, fire] of [...waiting]) {
-      globalThis.clearTimeout(timer);
-      fire();
-    }
-  };
 }

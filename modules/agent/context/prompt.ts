@@ -56,7 +56,11 @@ export async function systemPrompt(session: Session): Promise<SystemPrompt> {
   // They are made from files in USER, so a turn that may not read those does not get them.
   const added = await Promise.all(
     [...(mayShow('') ? parts.promptSections : [])].map(
-      async (section) => [section.name, await section.text(session)] as const,
+      async (section) =>
+        [
+          section.name,
+          await parts.context.watch(`The prompt section ${section.name}`, section.text(session)),
+        ] as const,
     ),
   );
   const today = localDate(clock.now(), timezone);

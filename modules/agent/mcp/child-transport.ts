@@ -56,7 +56,7 @@ export class ChildTransport implements Transport {
         this.onclose?.();
       }, reject);
       this.exited = exited;
-      context.background(() => exited);
+      context.background(() => exited, { isLong: true });
     });
   }
 

@@ -87,6 +87,11 @@ async function runCall(
   return { type: 'tool_result', tool_use_id: call.id, content, ...(status !== 'ok' && { is_error: true }) };
 }
 
+/** Our own tools have deadlines, and may wait long for the user or a subagent. */
+function watchIfAdded<Result>(tool: Tool, { parts }: Session, work: Result): Result {
+  return parts.addedTools.has(tool) ? parts.context.watch(`The tool ${tool.name}`, work) : work;
+}
+
 async function execute(call: ToolUseBlockParam, tools: Tool[], session: Session): Promise<Outcome> {
   const tool = tools.find(({ name }) => name === call.name);
   if (!tool) {
@@ -108,7 +113,7 @@ async function execute(call: ToolUseBlockParam, tools: Tool[], session: Session)
 
   const written = before.updatedInput ?? call.input;
   const input = parseRequest(tool.input, written);
-  const actions = (await tool.actions?.(input, session)) ?? defaultActions(tool);
+  const actions = (await watchIfAdded(tool, session, tool.actions?.(input, session))) ?? defaultActions(tool);
   const refusal = await authorise({ tool, input, actions, hook: before.permission }, session);
   if (refusal) return { status: 'denied', output: `Permission denied. ${refusal}`, notes: before.context };
 
@@ -116,7 +121,11 @@ async function execute(call: ToolUseBlockParam, tools: Tool[], session: Session)
   const targets = actions.flatMap((action) =>
     action.kind === 'read' || action.kind === 'edit' ? action.target : [],
   );
-  const output = await tool.run(input, { session, actions, targets, signal: session.signal });
+  const output = await watchIfAdded(
+    tool,
+    session,
+    tool.run(input, { session, actions, targets, signal: session.signal }),
+  );
 
   const response =
     typeof output === 'string'
@@ -161,7 +170,9 @@ async function authorise(
 ): Promise<string | undefined> {
   const { permissions, parts } = session;
   const said = await Promise.all(
-    [...parts.guards].map((guard) => guard({ tool: tool.name, input, actions }, session)),
+    [...parts.guards].map((guard) =>
+      parts.context.watch('A guard', guard({ tool: tool.name, input, actions }, session)),
+    ),
   );
   const objections = said.filter((objection) => objection !== undefined);
   const decision = permissions.check({

@@ -65,6 +65,8 @@ export interface Failure {
   success: false;
   error: string;
   kind: FailureKind;
+  /** The fault lies with a service that the user set up, and not with the input. Health shows it. */
+  is_outage?: true;
 }
 
 export type Outcome = { success: true; output: Fields } | Failure;
@@ -76,11 +78,12 @@ export function failure(kind: FailureKind, message: string): Error {
 
 /** An action is bundled apart from its host, so the kind is a field and not a class. */
 export function toFailure(thrown: unknown): Failure {
-  const { kind, message } = isFields(thrown) ? thrown : {};
+  const { kind, message, is_outage } = isFields(thrown) ? thrown : {};
   return {
     success: false,
     error: String(message ?? thrown).slice(0, 2000),
     kind: kind === 'final' || kind === 'blocked' ? kind : 'error',
+    ...(is_outage === true && { is_outage }),
   };
 }
 

@@ -40,10 +40,13 @@ export class ActionChild {
         createInterface({ input: stdout }).on('line', (line) => this.receive(line));
       },
     });
-    context.background(async () => {
-      const result = await ended;
-      this.stop(explain(result, memoryMb));
-    });
+    context.background(
+      async () => {
+        const result = await ended;
+        this.stop(explain(result, memoryMb));
+      },
+      { isLong: true },
+    );
   }
 
   /** Never rejects, since the pool would lose one of its few places. */

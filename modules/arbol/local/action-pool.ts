@@ -3,6 +3,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { abortWith } from '../../../daemon/abort.ts';
 import { type Cancel, MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
+import { RecentFailures } from '../../../daemon/recent-failures.ts';
 import type { Action, Catalogue } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
 import { type ActionResult, type Fields, type Outcome, toFailure } from '../core/action.ts';
@@ -23,6 +24,7 @@ interface Warm {
 
 /** Keeps each action's process for a minute after its last call, and starts another when its files change. */
 export class ActionPool {
+  readonly outages: RecentFailures;
   private busyCount = 0;
   private readonly freed = new EventEmitter().setMaxListeners(0);
   private readonly idle = new Set<Warm>();
@@ -32,6 +34,7 @@ export class ActionPool {
   constructor(context: ArbolContext, catalogue: Catalogue) {
     this.context = context;
     this.catalogue = catalogue;
+    this.outages = new RecentFailures(context.clock);
     context.signal.addEventListener('abort', () => this.clear());
   }
 
@@ -51,7 +54,11 @@ export class ActionPool {
     } catch (error) {
       outcome = { ...toFailure(error), kind: 'blocked' };
     }
-    if (!outcome.success) outcome.error = this.context.secrets.redact(outcome.error);
+    if (outcome.success) this.outages.clear(name);
+    else {
+      outcome.error = this.context.secrets.redact(outcome.error);
+      if (outcome.is_outage) this.outages.note(name, `${name} failed: ${outcome.error}`);
+    }
     return { ...outcome, duration_ms: Math.round(performance.now() - startedAt), cost_usd };
   }
 

@@ -81,7 +81,8 @@ export class Engine {
 
   health(): HealthReport {
     const problems = [...this.problems, ...this.flows.flatMap((flow) => this.problemOf(flow) ?? [])];
-    return { flows: this.flows.length, problem: problems.join(' ') || undefined };
+    const problem = [...problems, this.pool.outages.problem].filter(Boolean).join(' ');
+    return { flows: this.flows.length, problem: problem || undefined };
   }
 
   overview(): Overview {

@@ -1,9 +1,9 @@
 import { renameSync, symlinkSync } from 'node:fs';
 import { LLMock } from '@copilotkit/aimock';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { catchTimers } from '../../faults/unreliable.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { API_KEY, call, gate, say } from '../../support/fake-anthropic.ts';
+import { catchTimers } from '../../support/real-timers.ts';
 import { BOOKS, passRetryWait, startAgent } from './start.ts';
 
 const spent = async (pulse) => (await pulse.read('/api/spend')).today_usd;

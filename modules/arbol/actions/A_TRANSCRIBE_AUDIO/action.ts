@@ -1,5 +1,5 @@
 import { LIMITS } from '../../../../daemon/limits.ts';
-import { type ActionContext, type Capabilities, failure, fieldAt } from '../../core/action.ts';
+import { type ActionContext, type Capabilities, failure, fieldAt, toFailure } from '../../core/action.ts';
 
 const SERVER_TIMEOUT_MS = 9 * 60_000;
 const DEFAULT_DAILY_LIMIT = 10;
@@ -22,6 +22,31 @@ async function requireAllowance(
       `The daily limit of ${limit} for transcriptions is reached. Wait until midnight UTC, or raise TRANSCRIPTION_DAILY_LIMIT in .env.`,
     );
   return async () => kv.set(key, (await calls()) + 1, COUNT_LIFE_SECONDS);
+}
+
+async function transcribe(
+  fetch: Capabilities['fetch'],
+  server: string,
+  key: string | undefined,
+  body: FormData,
+): Promise<string> {
+  const response = await fetch(`${server.replace(/\/+$/, '')}/audio/transcriptions`, {
+    method: 'POST',
+    headers: { accept: 'application/json', ...(key && { authorization: `Bearer ${key}` }) },
+    body,
+    signal: AbortSignal.timeout(SERVER_TIMEOUT_MS),
+  });
+  if (response.status === 401)
+    throw failure('blocked', 'The transcription server refused TRANSCRIPTION_API_KEY.');
+  if (!response.ok)
+    throw new Error(
+      `The transcription server answered ${response.status}: ${(await response.text()).slice(0, 200)}`,
+    );
+
+  const content = fieldAt(await response.json().catch(() => undefined), 'text');
+  if (typeof content !== 'string')
+    throw new Error('The transcription server gave no transcript. Check TRANSCRIPTION_URL in .env.');
+  return content;
 }
 
 export default {
@@ -52,22 +77,10 @@ export default {
     body.set('file', audio, `audio${/\.\w{3,4}$/.exec(url.pathname)?.[0] ?? '.mp3'}`);
     // Counted first, since a call that times out may still be charged.
     await countCall();
-    const response = await fetch(`${server.replace(/\/+$/, '')}/audio/transcriptions`, {
-      method: 'POST',
-      headers: { accept: 'application/json', ...(key && { authorization: `Bearer ${key}` }) },
-      body,
-      signal: AbortSignal.timeout(SERVER_TIMEOUT_MS),
+    const content = await transcribe(fetch, server, key, body).catch((error) => {
+      const { kind, error: message } = toFailure(error);
+      throw Object.assign(failure(kind, message), { is_outage: true });
     });
-    if (response.status === 401)
-      throw failure('blocked', 'The transcription server refused TRANSCRIPTION_API_KEY.');
-    if (!response.ok)
-      throw new Error(
-        `The transcription server answered ${response.status}: ${(await response.text()).slice(0, 200)}`,
-      );
-
-    const content = fieldAt(await response.json().catch(() => undefined), 'text');
-    if (typeof content !== 'string')
-      throw new Error('The transcription server gave no transcript. Check TRANSCRIPTION_URL in .env.');
 
     return {
       ...input,
