@@ -94,6 +94,9 @@ function* lintName(path: string, name: string): Generator<Breach> {
     .split(/[_\s.-]+/)
     .map((word) => (word === word.toUpperCase() ? word.toLowerCase() : word));
   const better = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+  // A letter with digits, as in B12, has no other spelling.
+  if (better === name) return;
+
   yield { path, rule: 'naming', message: `Names are in PascalCase. Rename "${name}" to "${better}".` };
 }
 

@@ -16,6 +16,7 @@ describe('lint', () => {
     const home = makeHome({
       files: {
         'USER/Good.md': markdown({ ...FULL, category: 'travel', kind: 'map' }),
+        'USER/B12.md': good,
         'USER/Bare.md': 'Text',
         'USER/Broken.md': '---\nkind: a',
         'USER/Mixed.md': markdown({ ...FULL, kind: 'collection, narrative' }),
