@@ -29,7 +29,8 @@ export class SandboxStatus {
 export function missingPrograms(path: string | undefined): string | undefined {
   if (process.platform === 'darwin')
     return findProgram('sandbox-exec', '/usr/bin') ? undefined : 'This macOS has no sandbox-exec.';
-  return ['bwrap', 'socat'].every((name) => findProgram(name, path))
-    ? undefined
-    : 'Install the bubblewrap and socat packages, and restart Pulse.';
+  if (!['bwrap', 'socat'].every((name) => findProgram(name, path)))
+    return 'Install the bubblewrap and socat packages, and restart Pulse.';
+  // sandbox-runtime finds its programs with it, and would call them all missing.
+  return findProgram('which', path) ? undefined : 'Install the which package, and restart Pulse.';
 }

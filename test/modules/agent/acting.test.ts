@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { startPulse } from '../../support/daemon.ts';
 import { API_KEY, call } from '../../support/fake-anthropic.ts';
-import { ENCODINGS, isAlive } from '../../support/home.ts';
+import { fakeProgram } from '../../support/fake-program.ts';
+import { ENCODINGS, isAlive, makeHome } from '../../support/home.ts';
 import { BOOKS, nextApproval, outputOf, resultsOf, sentText, startAgent } from './start.ts';
 
 async function startFree(files, more) {
@@ -154,6 +156,17 @@ describe('Bash', () => {
     expect(await outputOf(agent, 'Bash', { command: 'echo a' })).toContain('Install the bubblewrap');
     expect((await agent.pulse.health()).status).toBe('degraded');
   });
+
+  it.skipIf(process.platform === 'darwin')(
+    'has no sandbox without `which`, and health says so before any command',
+    async () => {
+      const home = makeHome();
+      for (const name of ['bwrap', 'socat']) fakeProgram(home, name);
+      const pulse = await startPulse({ home });
+
+      expect((await pulse.health()).subsystems.agent.sandbox).toMatch(/^none: Install the which package/);
+    },
+  );
 
   it('puts long output in a file that the agent can read', async () => {
     const agent = await startFree();
