@@ -12,6 +12,7 @@ import {
   type Usage,
 } from './model.ts';
 import { toChatMessages, toChatTools } from './openai-format.ts';
+import { fetchModel } from './transport.ts';
 
 /** Calls any server that speaks Chat Completions. */
 export const callOpenAi: Provider = async ({ endpoint, model, prompt, maxTokens, signal, onText }) => {
@@ -62,7 +63,7 @@ function clientFor({ apiKey, baseUrl }: Endpoint): OpenAI {
     maxRetries: 0,
     // A local server may load its model before the first byte.
     timeout: 2 * SILENCE_MS,
-    fetchOptions: { redirect: 'manual' },
+    fetch: fetchModel,
     logLevel: 'off',
   });
 }

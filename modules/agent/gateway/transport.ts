@@ -1,10 +1,13 @@
 import { type ClientRequest, type IncomingMessage, request as requestHttp } from 'node:http';
 import { request as requestHttps } from 'node:https';
 import { Readable } from 'node:stream';
-import { SECOND_MS } from '../../../daemon/clock.ts';
+import { MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
 import { codeOf } from '../../../daemon/errors.ts';
 
 const CONNECT_MS = 10 * SECOND_MS;
+
+/** OpenAI's SDK has no limit of its own on silence within an answer. */
+const STALL_MS = 5 * MINUTE_MS;
 
 /** A kept connection that is reset this soon was closed before the request reached the server. */
 const STALE_WITHIN_MS = SECOND_MS;
@@ -13,11 +16,15 @@ const STALE_WITHIN_MS = SECOND_MS;
 const BODILESS_STATUSES = [204, 205, 304];
 
 /**
- * The `fetch` of the Anthropic SDK, on node:http. Node's own `fetch` and its web streams cost more than all the rest
+ * The `fetch` of the models' SDKs, on node:http. Node's own `fetch` and its web streams cost more than all the rest
  * of a call. This one follows no redirect, which would carry the key to another host.
  */
 export async function fetchModel(url: string | URL | Request, init: RequestInit = {}): Promise<Response> {
-  return toResponse(await exchange(String(url), init));
+  const message = await exchange(String(url), init);
+  message.setTimeout(STALL_MS, () =>
+    message.destroy(new Error(`nothing came for ${STALL_MS / SECOND_MS} s`)),
+  );
+  return toResponse(message);
 }
 
 /** With `agent` false it takes a new connection. */

@@ -13,7 +13,10 @@ import { serve } from '../../support/server.ts';
 import { describeWithPackage } from '../../support/system-package.ts';
 import { passRetryWait } from './start.ts';
 
-const configFor = (url) => `[agent]\nbase_url = "${url}"\napi_key = "${API_KEY}"\n`;
+const PROVIDERS = ['anthropic', 'openai'];
+
+const configFor = (url, provider = 'anthropic') =>
+  `[agent]\nprovider = "${provider}"\nmodel = "any"\nbase_url = "${url}"\napi_key = "${API_KEY}"\n`;
 const post = (url) => fetchModel(url, { method: 'POST', headers: new Headers(), body: '{}' });
 
 async function listen(server) {
@@ -28,12 +31,12 @@ async function askThroughRetries(pulse) {
   return asking;
 }
 
-it('does not take the key to where a redirect points', async () => {
+it.each(PROVIDERS)('does not take the %s key to where a redirect points', async (provider) => {
   const elsewhere = await fakeAnthropic();
   const url = await serve((_, response) =>
     response.writeHead(307, { location: `${elsewhere.url}/v1/messages` }).end(),
   );
-  const pulse = await startPulse({ config: configFor(url) });
+  const pulse = await startPulse({ config: configFor(url, provider) });
 
   expect(await pulse.ask('Hi')).toMatchObject({
     status: 'error',
@@ -48,13 +51,18 @@ it.each([204, 999])('ends the turn with an error when the answer is a bare %i', 
   expect((await askThroughRetries(await startPulse({ config: configFor(url) }))).status).toBe('error');
 });
 
-it.each(['before', 'after'])('hangs up at an interrupt %s the answer has begun', async (when) => {
+it.each(
+  PROVIDERS.flatMap((provider) => [
+    [provider, 'before'],
+    [provider, 'after'],
+  ]),
+)('hangs up on %s at an interrupt %s the answer has begun', async (provider, when) => {
   let closing;
   const url = await serve((_, response) => {
     closing = once(response, 'close');
     if (when === 'after') response.writeHead(200, { 'content-type': 'text/event-stream' }).write(': hm\n\n');
   });
-  const pulse = await startPulse({ config: configFor(url) });
+  const pulse = await startPulse({ config: configFor(url, provider) });
   const asking = pulse.ask('Hi', { conversation: 'chat' });
   await expect.poll(() => closing !== undefined).toBe(true);
 
@@ -106,6 +114,15 @@ it.each([
 
   await expect(post(url)).rejects.toMatchObject({ code: 'ECONNRESET' });
   expect(count).toBe(answered + 1);
+});
+
+it('hangs up on an answer that stalls for 5 minutes', async () => {
+  const { body } = await post(await serve((_, response) => response.write(': hm\n\n')));
+  expect(body.socket.timeout).toBe(300_000);
+
+  body.socket.setTimeout(1);
+
+  await expect(body.toArray()).rejects.toThrow('nothing came for 300 s');
 });
 
 it('gives up on a handshake that never ends, and knows that no work was done', async () => {
