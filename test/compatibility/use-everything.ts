@@ -2,10 +2,11 @@ import { expect } from 'vitest';
 import { nextApproval } from '../modules/agent/start.ts';
 import { addTask, json, remind } from '../modules/assistant/start.ts';
 import { trigger } from '../support/arbol.ts';
-import { unwell, WEBHOOK_SECRET } from '../support/every-module.ts';
 import { call, say } from '../support/fake-anthropic.ts';
+import { unwell } from '../support/health.ts';
 import { job } from '../support/home.ts';
 import { firstAttempt, notify } from '../support/outbox.ts';
+import { WEBHOOK_SECRET } from '../support/webhook.ts';
 import { filesIn } from './release.ts';
 
 const PAIRED_USER = 77;

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { pulse, pulseJson, runDaemon, spawnPulse } from '../support/command.ts';
+import { failedWith, pulse, pulseJson, runDaemon, spawnPulse } from '../support/command.ts';
 import { makeHome } from '../support/home.ts';
 
 const typing = (home, lines, ...args) => spawnPulse(home, args, `${lines.join('\n')}\n`).exited;
@@ -11,10 +11,7 @@ describe('the assistant from the command line', () => {
     const set = await pulse(home, 'remind', 'every weekday at 8:30 stand up');
     expect(set.stdout).toMatch(/starting \w+ \d+ \w+ \d+ at 08:30 \(Asia\/Tokyo\): stand up/);
     expect(set.stderr).toContain('reach only the log');
-    expect(await pulse(home, 'remind', 'yesterday at 9am x')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('in the past'),
-    });
+    expect(await pulse(home, 'remind', 'yesterday at 9am x')).toMatchObject(failedWith('in the past'));
 
     const { tasks } = await pulseJson(home, 'assistant', 'tasks');
     expect((await pulse(home, 'assistant', 'tasks', 'cancel', tasks[0].details.id)).stdout).toBe(

@@ -2,9 +2,10 @@ import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileS
 import { join } from 'node:path';
 import { create, extract } from 'tar';
 import { expect, it } from 'vitest';
-import { pulse, pulseJson, runDaemon } from '../support/command.ts';
+import { failedWith, pulse, pulseJson, runDaemon } from '../support/command.ts';
 import { startPulse } from '../support/daemon.ts';
 import { damage } from '../support/damage.ts';
+import { filesIn } from '../support/files-in.ts';
 import { makeHome, scratchFolder } from '../support/home.ts';
 
 const CONFIG = '[notifications.ntfy]\ntoken = "hush-in-the-config"\n';
@@ -18,13 +19,6 @@ function unpack(file) {
   const cwd = scratchFolder();
   extract({ file, cwd, sync: true });
   return cwd;
-}
-
-function allText(folder) {
-  return readdirSync(folder, { recursive: true })
-    .filter((name) => statSync(join(folder, name)).isFile())
-    .map((name) => readFileSync(join(folder, name), 'latin1'))
-    .join();
 }
 
 const messages = async (daemon) =>
@@ -63,12 +57,11 @@ it('leaves secrets out, and restores around them, keeping what it replaces', asy
   const { file, left_out } = await pulseJson(home, 'backup');
   await daemon.post('/api/notifications', { message: 'after' });
 
-  expect(allText(unpack(file))).not.toMatch(new RegExp(`hush|${daemon.token}`));
+  const archived = Object.values(filesIn(unpack(file)));
+  expect(archived).toContain('first');
+  expect(archived.join()).not.toMatch(new RegExp(`hush|${daemon.token}`));
   expect(left_out).toContainEqual({ path: home.path('USER/Link.md'), reason: 'link or special file' });
-  expect(await pulse(home, 'restore', file)).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('pulse stop'),
-  });
+  expect(await pulse(home, 'restore', file)).toMatchObject(failedWith('pulse stop'));
 
   await daemon.kill('SIGKILL');
   home.write('USER/Notes/Café ☕.md', 'second');
@@ -136,10 +129,7 @@ it('follows user_dir, and never overwrites an archive', async () => {
   const home = makeHome({ config, files: { '../notes/A.md': 'moved' } });
   const file = join(home.root, 'mine.tar.gz');
   await pulse(home, 'backup', file);
-  expect(await pulse(home, 'backup', file)).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('exists'),
-  });
+  expect(await pulse(home, 'backup', file)).toMatchObject(failedWith('exists'));
 
   const elsewhere = makeHome({ config: null });
   mkdirSync(elsewhere.dir);
@@ -153,10 +143,7 @@ it('backs up no damaged database, which doctor finds and repair sets aside', asy
   await stop();
   damage(home.path('state/pulse.db'), 'runs');
 
-  expect(await pulse(home, 'backup')).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('pulse repair'),
-  });
+  expect(await pulse(home, 'backup')).toMatchObject(failedWith('pulse repair'));
   expect((await pulse(home, 'doctor')).stdout).toMatch(/error +database .* is damaged.*\n.*pulse repair/);
   expect((await pulse(home, 'repair')).stdout).toContain('went on from the snapshot');
   expect(await pulseJson(home, 'repair')).toMatchObject({ repaired: false });
@@ -169,10 +156,9 @@ it("restores into another home's USER folder only when told to", async () => {
   home.write('../Diary/A.md', 'new');
 
   expect((await pulse(trial, 'restore', '--check', file)).stdout).toContain(`USER would go to ${diary}`);
-  expect(await pulse(trial, 'restore', file)).toMatchObject({
-    code: 1,
-    stderr: expect.stringMatching(/Diary, which holds files.*--overwrite-user/),
-  });
+  expect(await pulse(trial, 'restore', file)).toMatchObject(
+    failedWith(/Diary, which holds files.*--overwrite-user/),
+  );
   expect([home.read('../Diary/A.md'), home.has('../trial/PULSE.toml')]).toEqual(['new', false]);
 
   for (const [target, ...flags] of [[home], [trial, '--overwrite-user']]) {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { pulse, pulseJson, runDaemon } from '../support/command.ts';
+import { pulse, runDaemon } from '../support/command.ts';
 import { job, makeHome, markdown } from '../support/home.ts';
 
 const FULL_DISK = '[checks.disk]\nmin_free_percent = 100\n';
@@ -17,7 +17,10 @@ it('uses up an item only once its report is in the outbox', async () => {
     code: 0,
     stdout: expect.stringContaining('low on space'),
   });
-  await Promise.all(['failed', 'discarded'].map(before.runJob));
+  expect(await Promise.all(['failed', 'discarded'].map(before.runJob))).toMatchObject([
+    { status: 'error', output: expect.stringContaining('low on space') },
+    { status: 'quiet', exit_code: 0 },
+  ]);
   await before.post('/api/jobs/killed/run');
   await expect.poll(() => home.has('checked')).toBe(true);
   await before.kill('SIGKILL');
@@ -92,23 +95,4 @@ it("sends one calendar's events with another's failure, and fails only by hand o
 
   home.write('my.ics', 'not a calendar');
   expect(await daemon.runJob('calendar')).toMatchObject({ status: 'error', output: '' });
-});
-
-it('snoozes and acknowledges a message from the command line', async () => {
-  const home = makeHome();
-  await runDaemon(home);
-  const { id, escalate_at } = await pulseJson(
-    home,
-    'notify',
-    'Pills',
-    '--ack-within',
-    '15m',
-    '--escalate-to',
-    'log',
-  );
-
-  expect(escalate_at).not.toBeNull();
-  expect((await pulse(home, 'notifications', 'snooze', id, '2h')).stdout).toMatch(/^It is snoozed until/);
-  expect((await pulse(home, 'notifications', 'ack', id)).code).toBe(0);
-  expect((await pulse(home, 'notifications', 'list')).stdout).toMatch(/log sent +acknowledged +Pills/);
 });

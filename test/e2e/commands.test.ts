@@ -1,16 +1,10 @@
-import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { pulse, pulseJson, runDaemon, spawnPulse } from '../support/command.ts';
+import { failedWith, pulse, pulseJson, run, runDaemon, spawnPulse } from '../support/command.ts';
 import { startPulse } from '../support/daemon.ts';
 import { call, fakeAnthropic, gate, say } from '../support/fake-anthropic.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
-import { job, makeHome, PULSE, REAL_FILES } from '../support/home.ts';
+import { job, makeHome, PULSE } from '../support/home.ts';
 import { describeWithPackage } from '../support/system-package.ts';
-
-const run = promisify(execFile);
 
 describe('with no daemon', () => {
   it('init makes a home that validates and lints clean, and changes nothing the second time', async () => {
@@ -109,10 +103,7 @@ describe('with no daemon', () => {
   it.each([['status'], ['jobs', 'list'], ['notify', 'hi'], ['ask', 'hi'], ['user', 'search', 'hi']])(
     '%s says how to start it',
     async (...args) => {
-      expect(await pulse(makeHome(), ...args)).toMatchObject({
-        code: 1,
-        stderr: expect.stringMatching(/not running.*pulse run/),
-      });
+      expect(await pulse(makeHome(), ...args)).toMatchObject(failedWith(/not running.*pulse run/));
     },
   );
 });
@@ -148,10 +139,7 @@ describe('with the daemon', () => {
     await runDaemon(home);
 
     expect(await pulse(home, 'jobs', 'run', 'a b/c')).toMatchObject({ code: 0, stdout: 'hello world\n' });
-    expect(await pulse(home, 'jobs', 'run', 'bad')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('code 2: oops'),
-    });
+    expect(await pulse(home, 'jobs', 'run', 'bad')).toMatchObject(failedWith('code 2: oops'));
     expect((await pulse(home, 'jobs', 'list')).stdout).toMatch(
       /^NAME +SCHEDULE +STATUS.*\na b\/c +0 0 1 1 \* +ok .*\nbad .* failing/,
     );
@@ -182,6 +170,25 @@ describe('with the daemon', () => {
       code: 1,
       stdout: expect.stringContaining('NTFY_TOPIC'),
     });
+  });
+
+  it('snoozes and acknowledges a message from the command line', async () => {
+    const home = makeHome();
+    await runDaemon(home);
+    const { id, escalate_at } = await pulseJson(
+      home,
+      'notify',
+      'Pills',
+      '--ack-within',
+      '15m',
+      '--escalate-to',
+      'log',
+    );
+
+    expect(escalate_at).not.toBeNull();
+    expect((await pulse(home, 'notifications', 'snooze', id, '2h')).stdout).toMatch(/^It is snoozed until/);
+    expect((await pulse(home, 'notifications', 'ack', id)).code).toBe(0);
+    expect((await pulse(home, 'notifications', 'list')).stdout).toMatch(/log sent +acknowledged +Pills/);
   });
 
   it('creates, lists and revokes tokens', async () => {
@@ -228,15 +235,9 @@ describe('with the daemon', () => {
     const [interrupted, orphaned] = [spawnPulse(home, ['ask', 'hi']), spawnPulse(home, ['ask', 'hi'])];
     await expect.poll(() => interrupted.stdout + orphaned.stdout).toBe('SlowlySlowly');
 
-    expect(await interrupted.kill('SIGINT')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('interrupted'),
-    });
+    expect(await interrupted.kill('SIGINT')).toMatchObject(failedWith('interrupted'));
     await daemon.kill('SIGKILL');
-    expect(await orphaned.exited).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('stopped before the answer'),
-    });
+    expect(await orphaned.exited).toMatchObject(failedWith('stopped before the answer'));
   });
 });
 
@@ -271,36 +272,5 @@ describeWithPackage('on a terminal', { debianPackage: 'bsdutils', program: 'scri
 
     expect((await run(script, args, { env: home.env })).stdout).toContain('\x1b[32mok');
     expect((await run(script, args, { env: { ...home.env, NO_COLOR: '1' } })).stdout).not.toContain('\x1b');
-  });
-});
-
-describe.runIf(existsSync(REAL_FILES))("on the original's files", () => {
-  it.each([
-    ['v5.0.0', 24],
-    ['v7.1.1', 9],
-  ])('runs the %s config and the v5 USER tree', async (version, jobCount) => {
-    const home = makeHome({
-      name: 'PAI/PULSE',
-      config: readFileSync(join(REAL_FILES, `${version}.PULSE.toml`)),
-    });
-    cpSync(join(REAL_FILES, 'v5.0.0-USER'), home.path('../USER'), { recursive: true });
-    await run('chmod', ['-R', 'u+w', home.root]);
-    const daemon = await runDaemon(home);
-
-    const { jobs, warnings } = await pulseJson(home, 'config', 'validate');
-    expect(jobs).toHaveLength(jobCount);
-    expect(jobs.filter(({ problem }) => problem)).toEqual([]);
-    expect(warnings.filter((warning) => warning.includes('Unknown key'))).toEqual([]);
-
-    const index = await daemon.read('/api/user-index');
-    expect(index.stats).toMatchObject({ total_files: 48, frontmatter_coverage: 0 });
-    expect([index.publish_feed, index.files.filter(({ problem }) => problem)]).toEqual([[], []]);
-    expect(index.files.find(({ path }) => path === 'TELOS/GOALS.md')).toMatchObject({
-      kind: 'collection',
-      item_count: 6,
-      interview_phase: 1,
-    });
-    expect((await daemon.read('/api/user/search?q=favorite+books')).results[0].path).toBe('TELOS/BOOKS.md');
-    expect((await daemon.health()).status).toBe('ok');
   });
 });

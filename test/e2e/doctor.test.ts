@@ -1,25 +1,11 @@
-import { execFile } from 'node:child_process';
 import { chmodSync, cpSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { pulse, pulseJson } from '../support/command.ts';
+import { pulse, run } from '../support/command.ts';
 import { startPulse } from '../support/daemon.ts';
 import { job, makeHome, PULSE } from '../support/home.ts';
 import { sendJson, serve } from '../support/server.ts';
-
-const run = promisify(execFile);
-
-async function examine(home, ...flags) {
-  const { findings } = await pulseJson(home, 'doctor', ...flags);
-  for (const { level, fix } of findings) expect(Boolean(fix)).toBe(level !== 'ok');
-  return (area) =>
-    findings
-      .filter((finding) => finding.area === area)
-      .map(({ level, message, fix }) => `${level}: ${message} ${fix ?? ''}`);
-}
-
-const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
+import { examine, matching } from './findings.ts';
 
 describe('doctor', () => {
   it('finds nothing wrong with a new home that is running', async () => {
@@ -128,48 +114,4 @@ describe('doctor', () => {
       matching(/^ok: .*200/, /sandbox/, /^error: (?!.*my-own-topic).*403.*token/),
     );
   });
-});
-
-describe.each(['PAI', 'LIFEOS'])("the original's home in %s", (root) => {
-  it('runs with its .env, overlay and USER folder, and doctor lists what differs', async () => {
-    const home = makeHome({
-      name: `.claude/${root}/PULSE`,
-      config: '[notifications.ntfy]\ntoken = "$NTFY_SECRET"',
-      files: {
-        '../../.env': 'A=claude\nB=claude\nANTHROPIC_API_KEY=sk-ant-api03-unused',
-        '../.env': 'A=root\nB=root\nC=root',
-        '.env': 'A=home',
-        '../USER/CONFIG/PULSE.user.toml': job('mine', { command: 'echo $A $B $C' }),
-        'manage.sh': 'launchctl load com.pai.pulse.plist',
-        '../../../Library/LaunchAgents/com.pai.pulse.plist': '',
-      },
-    });
-    const daemon = await startPulse({ home });
-    expect((await daemon.runJob('mine')).output).toBe('home claude root');
-
-    await daemon.saveConfig('C=edited', '../.env');
-    expect((await daemon.runJob('mine')).output).toBe('home claude edited');
-
-    expect((await examine(home))('original')).toEqual(
-      expect.arrayContaining(
-        matching(
-          /^warn: .*launchctl bootout/,
-          /^warn: manage.sh/,
-          /ANTHROPIC_API_KEY.*billed/,
-          /^warn: notifications.ntfy.token holds a \$NAME/,
-          /side by side/,
-        ),
-      ),
-    );
-  });
-});
-
-it('reads no .env above any other home', async () => {
-  const files = { '../.env': 'A=above', '../../.env': 'A=above' };
-  const daemon = await startPulse({
-    name: 'projects/PULSE',
-    files,
-    config: job('mine', { command: 'echo "[$A]"' }),
-  });
-  expect((await daemon.runJob('mine')).output).toBe('[]');
 });

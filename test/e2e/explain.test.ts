@@ -1,10 +1,8 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { startAssistant } from '../modules/assistant/start.ts';
-import { pulse, pulseJson } from '../support/command.ts';
+import { failedWith, pulse, pulseJson } from '../support/command.ts';
 import { startPulse } from '../support/daemon.ts';
-import { job, makeHome, PULSE } from '../support/home.ts';
+import { job, makeHome } from '../support/home.ts';
 
 describe('jobs why', () => {
   it('explains a catch-up, a skip, a trip and a lost message, and a daemon that is down', async () => {
@@ -36,10 +34,7 @@ describe('jobs why', () => {
     await daemon.stop();
     expect(await why('late')).toMatch(/to catch up.*Pulse is not running.*pulse start/s);
     expect(await why('off')).toContain('enabled = false');
-    expect(await pulse(daemon.home, 'jobs', 'why', 'lat')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('"late"'),
-    });
+    expect(await pulse(daemon.home, 'jobs', 'why', 'lat')).toMatchObject(failedWith('"late"'));
   });
 });
 
@@ -112,31 +107,6 @@ describe('jobs simulate', () => {
       uncapped: ['own'],
       not_running: [{ name: 'off', status: 'disabled' }],
     });
-    expect(await pulse(asking, 'jobs', 'simulate', '--days', '9999')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('366'),
-    });
+    expect(await pulse(asking, 'jobs', 'simulate', '--days', '9999')).toMatchObject(failedWith('366'));
   });
-});
-
-it('completes commands, flags, choices and job names in bash, running none of them', async () => {
-  const home = makeHome({ config: job('back up $(touch ran)', { command: ':' }) });
-  home.write('../bin/pulse', `#!/bin/sh\nexec '${process.execPath}' '${PULSE}' "$@"`, 0o755);
-  const script = `eval "$(pulse completions bash)"
-    try() { COMP_WORDS=(pulse "$@"); COMP_CWORD=$#; _pulse; echo "\${COMPREPLY[*]}"; }
-    try res; try doctor --on; try menubar --format w; try jobs --home "$1" why b`;
-
-  const { stdout } = await promisify(execFile)('bash', ['--norc', '-c', script, '-', home.dir], {
-    env: home.env,
-    cwd: home.dir,
-  });
-
-  expect(stdout.split('\n')).toEqual([
-    'restart restore',
-    '--online',
-    'waybar',
-    'back\\ up\\ \\$\\(touch\\ ran\\)',
-    '',
-  ]);
-  expect(home.has('ran')).toBe(false);
 });

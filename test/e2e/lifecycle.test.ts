@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { pulse, runDaemon } from '../support/command.ts';
+import { failedWith, pulse, runDaemon } from '../support/command.ts';
 import { call, fakeAnthropic, gate, say } from '../support/fake-anthropic.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { isAlive, job, makeHome } from '../support/home.ts';
@@ -44,10 +44,7 @@ describe('starting', () => {
     const { port } = await runDaemon(makeHome());
     const home = makeHome({ env: { PULSE_PORT: String(port) } });
 
-    expect(await pulse(home, 'run')).toMatchObject({
-      code: 1,
-      stderr: expect.stringMatching(/already in use.*--port/),
-    });
+    expect(await pulse(home, 'run')).toMatchObject(failedWith(/already in use.*--port/));
     expect([home.has('state/pulse.db'), home.has('USER')]).toEqual([false, false]);
   });
 
@@ -57,10 +54,7 @@ describe('starting', () => {
     new Database(home.path('state/pulse.db')).exec('PRAGMA user_version = 9999').close();
     const before = readFileSync(home.path('state/pulse.db'));
 
-    expect(await pulse(home, 'run', '--port', '0')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('newer Pulse'),
-    });
+    expect(await pulse(home, 'run', '--port', '0')).toMatchObject(failedWith('newer Pulse'));
     expect(readFileSync(home.path('state/pulse.db')).equals(before)).toBe(true);
   });
 });
@@ -143,7 +137,7 @@ describe('kill -9', () => {
 
     await runDaemon(home);
 
-    await expect.poll(() => ntfy.messages.map(({ message }) => message)).toEqual(['one', 'two']);
+    await expect.poll(ntfy.shown).toEqual(['one', 'two']);
   });
 
   it('leaves a conversation usable when it comes during a tool call, and counts a call that it cut off', async () => {
@@ -176,54 +170,5 @@ describe('kill -9', () => {
       );
     }
     expect(model.results()).toMatchObject([{ is_error: true, content: expect.stringContaining('cut off') }]);
-  });
-});
-
-describe("users' modules", () => {
-  const moduleWith = (fault) => `import { existsSync, writeFileSync } from 'node:fs';
-    export default { name: 'mine', migrations: ['CREATE TABLE mine (a)'], start({ router, config, paths, db }) {
-      router.get('/api/mine', (c) => c.json({ greeting: config.greeting, rows: db.all('SELECT * FROM mine') }));
-      if (existsSync(paths.home + '/failed')) return;
-      writeFileSync(paths.home + '/failed', '');
-      ${fault};
-    } }`;
-
-  it.each([
-    ['its start', "throw new Error('boom')"],
-    ['a plain timer', "setTimeout(() => { throw new Error('boom') }, 5)"],
-    ['a stray rejection', "Promise.reject(new Error('boom'))"],
-    [
-      'a loop',
-      "(async () => { await new Promise((resolve) => setTimeout(resolve, 5)); throw new Error('boom') })()",
-    ],
-  ])('are charged with a failure in %s, and restarted alone', async (_, fault) => {
-    const home = makeHome({
-      config: '[[module]]\npath = "./mine.mjs"\ngreeting = "hello"',
-      files: { 'mine.mjs': moduleWith(fault) },
-    });
-    const daemon = await runDaemon(home);
-
-    await expect
-      .poll(async () => (await daemon.health()).subsystems)
-      .toMatchObject({ mine: { status: 'ok', restarts: 1 }, cron: { restarts: 0 } });
-    expect(await daemon.read('/api/mine')).toEqual({ greeting: 'hello', rows: [] });
-    expect(home.logLines()).toContainEqual(
-      expect.objectContaining({ module: 'mine', err: expect.objectContaining({ message: 'boom' }) }),
-    );
-  });
-
-  it('are reported when they cannot load, and picked up once they can', async () => {
-    const config = ['missing.mjs', 'broken.mjs', 'empty.mjs']
-      .map((path) => `[[module]]\npath = "${path}"\n`)
-      .join('');
-    const home = makeHome({ config, files: { 'broken.mjs': 'export default {', 'empty.mjs': '' } });
-    const daemon = await runDaemon(home);
-    expect((await daemon.health()).reasons).toEqual(
-      [/does not exist/, /^broken.mjs/, /default export/].map((pattern) => expect.stringMatching(pattern)),
-    );
-
-    home.write('broken.mjs', "export default { name: 'mended', start() {} }");
-
-    await expect.poll(async () => (await daemon.health()).subsystems.mended?.status).toBe('ok');
   });
 });

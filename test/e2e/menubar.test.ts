@@ -1,11 +1,7 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
-import { pulse, pulseJson, runDaemon } from '../support/command.ts';
+import { pulse, pulseJson, run, runDaemon } from '../support/command.ts';
 import { job } from '../support/home.ts';
 import { AWKWARD_NAME, serviceHome } from '../support/service.ts';
-
-const run = promisify(execFile);
 
 const NAME = '--x | bash=/bin/evil\n<b>y</b>';
 const HOSTILE = job(NAME, {

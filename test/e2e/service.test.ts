@@ -1,15 +1,13 @@
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { pulse, pulseJson } from '../support/command.ts';
+import { failedWith, pulse, pulseJson, run } from '../support/command.ts';
 import { isAlive, PULSE } from '../support/home.ts';
 import { serve } from '../support/server.ts';
 import { AWKWARD_NAME, fakeServiceManager, serviceHome } from '../support/service.ts';
 import { describeWithPackage } from '../support/system-package.ts';
 
-const run = promisify(execFile);
 const SECRET = 'sk-ant-api03-from-the-shell';
 
 async function printed(kind) {
@@ -69,10 +67,7 @@ describe.each(['systemd', 'launchd'])('under %s', (kind) => {
     expect([isAlive(pid), restarted.pid]).toEqual([false, manager().pid]);
 
     expect(await pulseJson(home, 'stop')).toEqual({ stopped: true });
-    expect(await pulse(home, 'status')).toMatchObject({
-      code: 1,
-      stderr: expect.stringMatching(/is (inactive|not loaded)/),
-    });
+    expect(await pulse(home, 'status')).toMatchObject(failedWith(/is (inactive|not loaded)/));
 
     const serviceFindings = async () =>
       (await pulseJson(home, 'doctor')).findings.filter(({ area }) => area === 'service');
@@ -111,10 +106,7 @@ describe('with no service manager', () => {
     const home = serviceHome();
     fakeServiceManager(home, 'systemd', { isDown: true });
 
-    expect(await pulse(home, 'install')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('pulse start'),
-    });
+    expect(await pulse(home, 'install')).toMatchObject(failedWith('pulse start'));
     expect(home.has('../.config')).toBe(false);
   });
 
@@ -128,10 +120,7 @@ describe('with no service manager', () => {
     expect(await pulseJson(home, 'start')).toMatchObject({ started: false, pid });
 
     home.write('PULSE.toml', 'port = ');
-    expect(await pulse(home, 'restart')).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining('line 1'),
-    });
+    expect(await pulse(home, 'restart')).toMatchObject(failedWith('line 1'));
     expect(isAlive(pid)).toBe(true);
 
     expect((await manage('stop')).stdout).toBe('Pulse has stopped.\n');
@@ -152,7 +141,7 @@ describe('with no service manager', () => {
 
   it('keeps a manage.sh that is there', async () => {
     const home = serviceHome({ files: { 'manage.sh': 'mine' } });
-    await pulse(home, 'init');
+    expect((await pulse(home, 'init')).code).toBe(0);
     expect(home.read('manage.sh')).toBe('mine');
   });
 

@@ -6,19 +6,13 @@ export const MIB = 2 ** 20;
 
 /** A home whose commands abort when their heap passes 96 MB. It takes the options of `makeHome`. */
 export function cappedHome(options = {}) {
-  return makeHome({ ...options, env: { NODE_OPTIONS: '--max-old-space-size=96' } });
+  return makeHome({ ...options, env: { ...options.env, NODE_OPTIONS: '--max-old-space-size=96' } });
 }
 
 export async function runCapped(options, prepare) {
   const home = cappedHome(options);
   prepare?.(home);
   return { ...(await runDaemon(home)), home };
-}
-
-/** The daemon answers, and none of its modules has had to be restarted. */
-export async function expectUnharmed(daemon) {
-  const { subsystems } = await daemon.health();
-  expect(Object.entries(subsystems).filter(([, { restarts }]) => restarts > 0)).toEqual([]);
 }
 
 export const refusal = (status, cause) => ({ status, text: expect.stringMatching(cause) });

@@ -9,8 +9,10 @@ import { damage } from '../support/damage.ts';
 import { call, say } from '../support/fake-anthropic.ts';
 import { fakeBotApi, OWNER } from '../support/fake-bot-api.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
+import { expectHealthy } from '../support/health.ts';
 import { job } from '../support/home.ts';
 import { deliveries, firstAttempt, notify } from '../support/outbox.ts';
+import { deliver, webhook } from '../support/webhook.ts';
 
 const YEAR_MS = 365 * DAY_MS;
 
@@ -28,13 +30,7 @@ const prune = ({ clock }) => clock.skip(30 * MINUTE_MS);
 async function startWithNtfy(more = '') {
   const ntfy = await fakeNtfy();
   const pulse = await startPulse({ config: more + ntfy.config });
-  return { ntfy, pulse, shown: () => expect.poll(() => ntfy.messages.map(({ message }) => message)) };
-}
-
-async function expectHealthy(pulse) {
-  const { reasons, uptime, subsystems } = await pulse.health();
-  expect([reasons, Object.values(subsystems).filter(({ restarts }) => restarts > 0)]).toEqual([[], []]);
-  expect(uptime).toBeGreaterThanOrEqual(0);
+  return { ntfy, pulse, shown: () => expect.poll(ntfy.shown) };
 }
 
 describe('the outbox', () => {
@@ -97,14 +93,14 @@ describe('the outbox', () => {
 
 describe('what was stamped by a clock that ran ahead', () => {
   it('does not make a later message or webhook delivery a repeat', async () => {
-    const secret = 'sixteen-characters';
-    const webhook = `[[webhook]]\nname = "door"\nverify = "secret"\nsecret = "${secret}"\njob = "ring"\n`;
-    const { pulse, shown } = await startWithNtfy(webhook + job('ring', { command: ':', enabled: false }));
+    const { pulse, shown } = await startWithNtfy(
+      webhook('door', 'ring') + job('ring', { command: ':', enabled: false }),
+    );
 
     for (const byMs of [YEAR_MS, -YEAR_MS]) {
       jump(pulse, byMs);
       await firstAttempt(pulse, 'ntfy', { key: 'disk' });
-      expect((await pulse.post('/webhooks/door', 'Ding', { token: secret })).body.duplicate).toBe(false);
+      expect((await deliver(pulse, 'door', 'Ding')).body.duplicate).toBe(false);
     }
 
     await shown().toEqual(['Hello', 'Hello']);

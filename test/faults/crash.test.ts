@@ -4,6 +4,7 @@ import { apiClient } from '../support/api.ts';
 import { runDaemon, spawnPulse } from '../support/command.ts';
 import { fakeAnthropic } from '../support/fake-anthropic.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
+import { expectHealthy } from '../support/health.ts';
 import { makeHome } from '../support/home.ts';
 import { seeded } from '../support/seeded.ts';
 import { chatLoad } from './crash/chat.ts';
@@ -93,8 +94,7 @@ it(`loses, repeats and tears nothing in ${KILLS} kills (PULSE_CRASH_SEED=${SEED}
   const counts = { kills };
   for (const [name, load] of Object.entries(loads)) counts[name] = await load.verify(pulse, KILLS);
 
-  const { reasons, subsystems } = await pulse.health();
-  expect([reasons, Object.values(subsystems).filter(({ restarts }) => restarts > 0)]).toEqual([[], []]);
+  await expectHealthy(pulse);
   expect((await pulse.kill('SIGTERM')).code).toBe(0);
   expect(home.logLines().filter(({ level }) => level === 'error')).toEqual([]);
   expectNoLeftovers(home);

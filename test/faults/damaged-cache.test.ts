@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { startPulse } from '../support/daemon.ts';
 import { damage } from '../support/damage.ts';
-import { unwell } from '../support/every-module.ts';
+import { unwell } from '../support/health.ts';
 
 it('tells the request that meets a damaged cache that the index is built again, and leaves the database alone', async () => {
   const search = (pulse) => pulse.get('/api/user/search?q=tides');

@@ -2,17 +2,19 @@ import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { DAY_MS } from '../../daemon/clock.ts';
 import { resultsOf } from '../modules/agent/start.ts';
 import { action, flowIndex, linesOf, pipeline, runAction, trigger } from '../support/arbol.ts';
-import { pulse, pulseJson } from '../support/command.ts';
+import { failedWith, pulse, pulseJson } from '../support/command.ts';
 import { call, fakeAnthropic, gate, say } from '../support/fake-anthropic.ts';
 import { fakeBotApi, OWNER } from '../support/fake-bot-api.ts';
 import { fakeProgram } from '../support/fake-program.ts';
+import { expectUnharmed } from '../support/health.ts';
 import { job, markdown } from '../support/home.ts';
 import { serve } from '../support/server.ts';
-import { cappedHome, expectUnharmed, MIB, refusal, runCapped } from './capped.ts';
+import { deliver, webhook } from '../support/webhook.ts';
+import { cappedHome, MIB, refusal, runCapped } from './capped.ts';
 
-const DAY_MS = 86_400_000;
 const text = (length) => 'x'.repeat(length);
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
@@ -27,7 +29,7 @@ describe('input past a limit, with a small heap', () => {
   it('is refused in a request', async () => {
     const daemon = await runCapped(
       {
-        config: `${job('slow', { command: 'sleep 600' })}[[webhook]]\nname = "push"\njob = "slow"\nverify = "secret"\nsecret = "${text(16)}"\n`,
+        config: job('slow', { command: 'sleep 600' }) + webhook('push', 'slow'),
         files: { 'state/da/scheduled-tasks.jsonl': times(500, waitingTask).join('\n') },
       },
       (home) => fakeProgram(home, 'espeak-ng', 'sleep 600'),
@@ -64,10 +66,10 @@ describe('input past a limit, with a small heap', () => {
     expect(JSON.stringify((await daemon.notifications())[0])).toContain('queue is full: 50 messages');
 
     // One delivery runs, and a hundred wait.
-    const deliver = (n) => daemon.post('/webhooks/push', `${n}`, { token: text(16) });
-    await deliver('first');
+    const push = (n) => deliver(daemon, 'push', `${n}`);
+    await push('first');
     await expect.poll(() => daemon.runs('slow')).toHaveLength(1);
-    expect(await refusedOf(101, deliver)).toMatchObject([refusal(429, /100 deliveries already wait/)]);
+    expect(await refusedOf(101, push)).toMatchObject([refusal(429, /100 deliveries already wait/)]);
 
     expect(await daemon.post('/assistant/reminders', { text: 'in 2 hours rest' })).toMatchObject(
       refusal(429, /500 active tasks/),
@@ -138,7 +140,7 @@ describe('input past a limit, with a small heap', () => {
     ]);
 
     expect(secrets.errors.join()).toMatch(/\.env.*5 MiB/);
-    expect(simulation).toMatchObject({ code: 1, stderr: expect.stringContaining('366') });
+    expect(simulation).toMatchObject(failedWith('366'));
     expect(agenda.problems.join()).toContain('10 MiB');
   });
 

@@ -2,8 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { builtInModules } from '../../modules/index.ts';
 import { nextApproval } from '../modules/agent/start.ts';
 import { startPulse } from '../support/daemon.ts';
-import { everyModuleHome, startEveryModule, unwell, wrapModules } from '../support/every-module.ts';
+import { everyModuleHome, startEveryModule, wrapModules } from '../support/every-module.ts';
 import { call, gate } from '../support/fake-anthropic.ts';
+import { unwell } from '../support/health.ts';
 import { firstAttempt } from '../support/outbox.ts';
 import { catchTimers } from '../support/real-timers.ts';
 

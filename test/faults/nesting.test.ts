@@ -7,11 +7,12 @@ import { Places } from '../../modules/agent/permissions/places.ts';
 import { feedEntries } from '../../modules/arbol/core/entries.ts';
 import { resultsOf } from '../modules/agent/start.ts';
 import { action, flowIndex, linesOf, pipeline, runAction, trigger } from '../support/arbol.ts';
-import { pulse, pulseJson } from '../support/command.ts';
+import { failedWith, pulse, pulseJson } from '../support/command.ts';
 import { call, fakeAnthropic } from '../support/fake-anthropic.ts';
+import { expectUnharmed } from '../support/health.ts';
 import { job, makeHome, markdown } from '../support/home.ts';
 import { serve } from '../support/server.ts';
-import { cappedHome, expectUnharmed, MIB, refusal, runCapped } from './capped.ts';
+import { cappedHome, MIB, refusal, runCapped } from './capped.ts';
 
 const nested = (open, close, levels, inner = '') => open.repeat(levels) + inner + close.repeat(levels);
 const list = (levels) => nested('[', ']', levels);
@@ -280,9 +281,9 @@ describe('deep nesting, with a small heap', () => {
 
     expect(JSON.stringify(diagnosis)).toMatch(/PULSE.user.toml line 1: it is nested/);
     expect(JSON.stringify(diagnosis)).toMatch(/job \\"deep\\" .{0,100}nest/);
-    expect(answered).toMatchObject({ code: 1, stderr: expect.stringMatching(/answers.yaml.*aliases/) });
-    expect(hooked).toMatchObject({ code: 1, stderr: expect.stringMatching(/deep.json.*nested/) });
-    expect(imported).toMatchObject({ code: 1, stderr: expect.stringMatching(/feeds.opml.*nested/) });
+    expect(answered).toMatchObject(failedWith(/answers.yaml.*aliases/));
+    expect(hooked).toMatchObject(failedWith(/deep.json.*nested/));
+    expect(imported).toMatchObject(failedWith(/feeds.opml.*nested/));
   });
 });
 

@@ -9,6 +9,7 @@ import { fakeBotApi, OWNER } from '../support/fake-bot-api.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { job, makeHome } from '../support/home.ts';
 import { notify } from '../support/outbox.ts';
+import { probeModule } from '../support/probe.ts';
 import { describeWithPackage } from '../support/system-package.ts';
 
 const everythingIn = (home) => ['', ...readdirSync(home.dir, { recursive: true })].map(home.path);
@@ -152,11 +153,11 @@ describe('a database that takes no writes for a while', () => {
     async (fault) => {
       const [ntfy, bot, model] = [await fakeNtfy(), await fakeBotApi(), await fakeAnthropic()];
       const pay = job('pay', { schedule: '1 8 * * *', command: 'echo paid >> ledger' });
-      const inside = {};
+      const probe = probeModule();
       const pulse = await startPulse({
         config: `${ntfy.config}${model.config}${bot.config}allowed_users = [${OWNER}]\n${pay}`,
         files: { 'USER/Books.md': '# Books\n\nEmma' },
-        modules: [{ name: 'disk', start: (context) => void Object.assign(inside, { db: context.db }) }],
+        modules: [probe],
       });
       const whileTimePasses = (read) =>
         expect.poll(async () => {
@@ -166,7 +167,7 @@ describe('a database that takes no writes for a while', () => {
       await expect.poll(bot.isPolled).toBe(true);
       const [begin, end] = FAULTS[fault];
 
-      inside.db.connection.exec(begin);
+      probe.context.db.connection.exec(begin);
       bot.say('Are you there?');
       await pulse.clock.advanceTo('2026-06-01T08:01:00Z');
 
@@ -179,7 +180,7 @@ describe('a database that takes no writes for a while', () => {
       expect((await pulse.read('/api/user/search?q=emma')).results).toHaveLength(1);
       expect([pulse.home.read('ledger'), model.requests, bot.updates.length]).toEqual(['', [], 1]);
 
-      inside.db.connection.exec(end);
+      probe.context.db.connection.exec(end);
 
       await whileTimePasses(async () => (await pulse.health()).reasons).toEqual([]);
       await expect.poll(bot.shown).toContain('Done.');

@@ -7,6 +7,7 @@ import { Api, SCOPES } from '../../daemon/http/api.ts';
 import { toJsonSchema } from '../../daemon/http/openapi.ts';
 import { startEveryModule } from '../support/every-module.ts';
 import { say } from '../support/fake-anthropic.ts';
+import { expectUnharmed } from '../support/health.ts';
 import { markdown } from '../support/home.ts';
 import { operationsOf } from '../support/openapi.ts';
 import { NOT_JSON, ODD_SEGMENTS, oddBodies, oddQueryValues, sampleOf, WRONG_SHAPES } from './odd-input.ts';
@@ -139,17 +140,16 @@ async function setUp() {
     if (answer.status >= 500 || answer.text.includes(OUTSIDE_TEXT))
       note(operation, request.body ?? JSON.stringify(request.odd), answer);
   };
-  const expectUnharmed = async () => {
+  const expectNoFaults = async () => {
     expect(faults).toEqual([]);
     expect(home.logLines().filter(({ err }) => err)).toEqual([]);
-    const { subsystems } = await pulse.health();
-    expect(Object.entries(subsystems).filter(([, { status }]) => status === 'restarting')).toEqual([]);
+    await expectUnharmed(pulse);
     expect({}.polluted).toBeUndefined();
   };
 
   // What a route deletes is of no use to those after it.
   operations.sort((a, b) => (a.method === 'DELETE') - (b.method === 'DELETE'));
-  const checks = { expectRefusal, expectNoCrash, expectUnharmed };
+  const checks = { expectRefusal, expectNoCrash, expectNoFaults };
   return { pulse, home, operations, commands, entered, send, goodBody, ...checks };
 }
 
@@ -162,7 +162,7 @@ const namesOf = (operations) => operations.map(({ name }) => name).sort();
 describe('the OpenAPI document', () => {
   it('lists each route that is mounted, and each is reached by its own address', async () => {
     const mounting = vi.spyOn(TrieRouter.prototype, 'add');
-    const { operations, entered, send, expectUnharmed } = await setUp();
+    const { operations, entered, send, expectNoFaults } = await setUp();
 
     const mounted = mounting.mock.calls.map(([method, path]) => nameOf({ method, path }));
     expect(namesOf(operations)).toEqual(mounted.sort());
@@ -172,7 +172,7 @@ describe('the OpenAPI document', () => {
       const { text } = await send(operation, { headers: FORWARDED });
       expect(entered, text).toEqual([operation.name]);
     }
-    await expectUnharmed();
+    await expectNoFaults();
   });
 
   it('opens only the routes that are meant to be open, and lets a read token change nothing', async () => {
@@ -188,7 +188,7 @@ describe('the OpenAPI document', () => {
 
 describe('every route', () => {
   it('refuses a caller with no token, a wrong one or the wrong scope', async () => {
-    const { pulse, operations, send, expectRefusal, expectUnharmed } = await setUp();
+    const { pulse, operations, send, expectRefusal, expectNoFaults } = await setUp();
     const tokens = await Promise.all(SCOPES.map((scope) => pulse.tokenFor(scope)));
     const forged = { cookie: `pulse_session_${pulse.port}=${pulse.token}` };
 
@@ -211,21 +211,21 @@ describe('every route', () => {
         if (!scopes.includes(SCOPES[index])) await expectRefusal(operation, 403, { token, headers });
       }
     }
-    await expectUnharmed();
+    await expectNoFaults();
   });
 
   it("refuses a foreign Origin or Host, even with the owner's token", async () => {
-    const { operations, expectRefusal, expectUnharmed } = await setUp();
+    const { operations, expectRefusal, expectNoFaults } = await setUp();
 
     for (const operation of operations) {
       await expectRefusal(operation, 403, { headers: { origin: 'https://foreign.example' } });
       await expectRefusal(operation, 403, { headers: { host: 'foreign.example' } });
     }
-    await expectUnharmed();
+    await expectNoFaults();
   });
 
   it('refuses a body past its limit, whether or not it says its length', async () => {
-    const { operations, expectRefusal, expectUnharmed } = await setUp();
+    const { operations, expectRefusal, expectNoFaults } = await setUp();
 
     for (const operation of operations) {
       const limit = (operation.path.startsWith('/hooks/') ? 20 : 1) * 2 ** 20;
@@ -236,11 +236,11 @@ describe('every route', () => {
       const chunked = { 'transfer-encoding': 'chunked' };
       await expectRefusal(operation, 413, { body: ' '.repeat(limit + 1), headers: chunked });
     }
-    await expectUnharmed();
+    await expectNoFaults();
   });
 
   it('refuses a body that is not JSON, and survives one of any shape or depth', async () => {
-    const { operations, goodBody, expectRefusal, expectNoCrash, expectUnharmed } = await setUp();
+    const { operations, goodBody, expectRefusal, expectNoCrash, expectNoFaults } = await setUp();
 
     for (const operation of operations) {
       // The hooks and a user's routes read their bodies themselves. Most routes read none.
@@ -258,11 +258,11 @@ describe('every route', () => {
       const bodies = [...WRONG_SHAPES, ...oddBodies(operation.body ?? {}, goodBody(operation))];
       for (const body of bodies) await expectNoCrash(operation, { body });
     }
-    await expectUnharmed();
+    await expectNoFaults();
   });
 
   it('survives odd path parameters and queries, and keeps to its own folders', async () => {
-    const { home, operations, expectNoCrash, expectUnharmed } = await setUp();
+    const { home, operations, expectNoCrash, expectNoFaults } = await setUp();
     const outside = [home.root, home.dir].map((folder) => join(folder, 'outside.md'));
     for (const path of outside) writeFileSync(path, OUTSIDE_TEXT);
     const before = readdirSync(home.root);
@@ -274,7 +274,7 @@ describe('every route', () => {
       }
     }
 
-    await expectUnharmed();
+    await expectNoFaults();
     expect(outside.map((path) => readFileSync(path, 'utf8'))).toEqual([OUTSIDE_TEXT, OUTSIDE_TEXT]);
     expect(readdirSync(home.root)).toEqual(before);
   });
@@ -303,7 +303,7 @@ describe('every WebSocket command', () => {
   });
 
   it('answers a message of any shape or depth, and only an oversized one ends the connection', async () => {
-    const { pulse, commands, expectUnharmed } = await setUp();
+    const { pulse, commands, expectNoFaults } = await setUp();
     const { ws } = await pulse.socket('?types=none');
     const replyTo = async (message) => {
       ws.send(message);
@@ -324,6 +324,6 @@ describe('every WebSocket command', () => {
 
     ws.send(' '.repeat(2 ** 20 + 1));
     expect((await once(ws, 'close'))[0]).toBe(1009);
-    await expectUnharmed();
+    await expectNoFaults();
   });
 });

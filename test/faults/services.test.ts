@@ -8,7 +8,6 @@ import { action, flowIndex, pipeline, rss, runAction, site, trigger } from '../s
 import { repeatedly } from '../support/checks.ts';
 import { TestClock } from '../support/clock.ts';
 import { startPulse } from '../support/daemon.ts';
-import { unwell } from '../support/every-module.ts';
 import { API_KEY, call, fakeAnthropic } from '../support/fake-anthropic.ts';
 import { fakeBotApi, OWNER } from '../support/fake-bot-api.ts';
 import { fakeDiscord, fakeTelegram } from '../support/fake-chat.ts';
@@ -16,6 +15,7 @@ import { fakeIssues, TOKEN } from '../support/fake-issues.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { fakeProgram } from '../support/fake-program.ts';
 import { fakeSmtp } from '../support/fake-smtp.ts';
+import { unwell } from '../support/health.ts';
 import { job } from '../support/home.ts';
 import { deliveries, firstAttempt } from '../support/outbox.ts';
 import { catchTimers } from '../support/real-timers.ts';

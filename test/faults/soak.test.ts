@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
+import { expectHealthy } from '../support/health.ts';
+import { MIB } from './capped.ts';
 import { numberFromEnvironment } from './flags.ts';
 import { startLife } from './soak/life.ts';
 import { measureDatabase, measureHoldings, measureMemory } from './soak/measure.ts';
-
-const MIB = 1024 * 1024;
 
 const HISTORY_DAYS = process.env.PULSE_SOAK_DEFAULTS ? undefined : 14;
 
@@ -58,6 +58,5 @@ it(`levels off in memory, handles, logs and the database over ${DAYS} days, with
       expect.soft(count, `Rows in ${table}`).toBeLessThanOrEqual(level.rows[table] * 1.03 + 1);
   }
 
-  const { reasons, subsystems } = await pulse.health();
-  expect.soft([reasons, Object.values(subsystems).filter(({ restarts }) => restarts > 0)]).toEqual([[], []]);
+  await expectHealthy(pulse);
 });

@@ -1,8 +1,18 @@
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { promisify } from 'node:util';
 import { expect, onTestFinished } from 'vitest';
 import { apiClient } from './api.ts';
 import { PULSE } from './home.ts';
+
+/** Runs any other program to its end. */
+export const run = promisify(execFile);
+
+/** Matches the result of a command that failed, and said this text or pattern. */
+export const failedWith = (cause) => ({
+  code: 1,
+  stderr: typeof cause === 'string' ? expect.stringContaining(cause) : expect.stringMatching(cause),
+});
 
 /** Starts the built command with nothing but the home's own environment. `home.launcher` is a command to run it in. */
 export function spawnPulse(home, args, stdin = '') {

@@ -13,8 +13,7 @@ import { fakeNtfy } from './fake-ntfy.ts';
 import { fakeProgram } from './fake-program.ts';
 import { job, makeHome, markdown } from './home.ts';
 import { sendJson, serve } from './server.ts';
-
-export const WEBHOOK_SECRET = 'a-secret-only-for-tests';
+import { WEBHOOK_SECRET } from './webhook.ts';
 
 /** It names its services by variables, so that it holds no port and no key. */
 const EVERY_MODULE_CONFIG = `timezone = "Europe/Berlin"
@@ -111,16 +110,6 @@ export async function everyModuleHome({ clock = new TestClock(), config = '', fi
   const addMessage = fakeMessages(join(home.root, 'chat.db'));
   const [osascript, played] = ['osascript', 'ffplay'].map((name) => fakeProgram(home, name));
   return { ...services, home, clock, addMessage, osascript, played };
-}
-
-/** The subsystems that are switched on and not `ok`, with their status. */
-export async function unwell(pulse) {
-  const { subsystems } = await pulse.health();
-  return Object.fromEntries(
-    Object.entries(subsystems).flatMap(([name, { status }]) =>
-      ['ok', 'disabled'].includes(status) ? [] : [[name, status]],
-    ),
-  );
 }
 
 /** Fails if a module is not running, so a new one that is off by default must be added to the config above. */

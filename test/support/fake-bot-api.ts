@@ -1,25 +1,8 @@
 import { EventEmitter, once } from 'node:events';
-import { BOT_TOKEN, parseHtml } from './fake-chat.ts';
-import { sendJson, serve } from './server.ts';
+import { answerAsTelegram, BOT_TOKEN, Refusal, shownText } from './fake-chat.ts';
+import { serve } from './server.ts';
 
 export const OWNER = 42;
-
-class Refusal extends Error {
-  constructor(error_code, description, parameters) {
-    super(description);
-    this.body = { ok: false, error_code, description, parameters };
-  }
-}
-
-function shownText({ text, parse_mode, reply_markup }) {
-  const shown = parse_mode === 'HTML' ? parseHtml(text) : text;
-  if (shown === undefined) throw new Refusal(400, "Bad Request: can't parse entities");
-  if (!shown.trim()) throw new Refusal(400, 'Bad Request: message text is empty');
-  if (shown.length > 4096) throw new Refusal(400, 'Bad Request: message is too long');
-  if (reply_markup?.inline_keyboard.flat().some(({ callback_data }) => Buffer.byteLength(callback_data) > 64))
-    throw new Refusal(400, 'Bad Request: BUTTON_DATA_INVALID');
-  return shown;
-}
 
 /**
  * A strict Bot API. Polls are held open, a new one ends the old with 409, and an update is forgotten only when a
@@ -68,7 +51,7 @@ export async function fakeBotApi() {
     },
     editMessageText(body) {
       const message = bot.messages[body.message_id - 1];
-      if (!message || message.isDeleted) throw new Refusal(400, 'Bad Request: message to edit not found');
+      if (!message) throw new Refusal(400, 'Bad Request: message to edit not found');
       if (message.text === body.text) throw new Refusal(400, 'Bad Request: message is not modified');
       Object.assign(message, { text: body.text, shown: shownText(body), edits: message.edits + 1 });
       return { message_id: body.message_id };
@@ -81,22 +64,20 @@ export async function fakeBotApi() {
 
   bot.url = await serve(async (request, response, bytes) => {
     const [, isFile, token, method] = /^(\/file)?\/bot([^/]+)\/(.+)$/.exec(request.url);
-    try {
+    if (isFile && token === BOT_TOKEN) return response.end(bot.files[method]);
+
+    await answerAsTelegram(response, () => {
       if (token !== BOT_TOKEN) throw new Refusal(401, 'Unauthorized');
-      if (isFile) return response.end(bot.files[method]);
 
       const body = JSON.parse(bytes);
       bot.calls.push({ method, ...body });
       bot.onCall?.(method);
       const failure = bot.failures[method]?.shift();
-      if (failure === 'hang') return;
-      if (failure === 'drop') return response.destroy();
+      if (failure === 'drop') response.destroy();
+      if (failure === 'drop' || failure === 'hang') return new Promise(() => {});
       if (failure) throw new Refusal(...failure);
-      sendJson(response, 200, { ok: true, result: await methods[method](body, response) });
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      sendJson(response, error.body.error_code, error.body);
-    }
+      return methods[method](body, response);
+    });
   });
 
   const push = (update) => {

@@ -3,7 +3,7 @@ import { sendJson, serve } from './server.ts';
 export const BOT_TOKEN = '123456:test-token';
 
 /** The text that Telegram would show, or undefined if it could not parse the HTML. */
-export function parseHtml(html) {
+function parseHtml(html) {
   const open = [];
   for (const [, slash, name] of html.matchAll(/<(\/?)([^<>]*)>/g)) {
     if (!['b', 'i', 's', 'code', 'pre'].includes(name) || (slash && open.pop() !== name)) return undefined;
@@ -14,25 +14,47 @@ export function parseHtml(html) {
   return text.replace(/&(lt|gt|amp);/g, (_, name) => ({ lt: '<', gt: '>', amp: '&' })[name]);
 }
 
+export class Refusal extends Error {
+  constructor(error_code, description, parameters) {
+    super(description);
+    this.body = { ok: false, error_code, description, parameters };
+  }
+}
+
+/** What Telegram would show of a message. Throws the refusal that it would give. */
+export function shownText({ text, parse_mode, reply_markup }) {
+  const shown = parse_mode === 'HTML' ? parseHtml(text) : text;
+  if (shown === undefined) throw new Refusal(400, "Bad Request: can't parse entities");
+  if (!shown.trim()) throw new Refusal(400, 'Bad Request: message text is empty');
+  if (shown.length > 4096) throw new Refusal(400, 'Bad Request: message is too long');
+  if (!shown.isWellFormed()) throw new Refusal(400, 'Bad Request: strings must be encoded in UTF-8');
+  if (reply_markup?.inline_keyboard.flat().some(({ callback_data }) => Buffer.byteLength(callback_data) > 64))
+    throw new Refusal(400, 'Bad Request: BUTTON_DATA_INVALID');
+  return shown;
+}
+
+export async function answerAsTelegram(response, getResult) {
+  try {
+    sendJson(response, 200, { ok: true, result: await getResult() });
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    sendJson(response, error.body.error_code, error.body);
+  }
+}
+
 /** The Bot API's sendMessage, with its checks of length and HTML. `failures` spoil the next requests. */
 export async function fakeTelegram() {
   const telegram = { messages: [], failures: [] };
-  const url = await serve((request, response, bytes) => {
-    const refuse = (error_code, description, parameters) =>
-      sendJson(response, error_code, { ok: false, error_code, description, parameters });
-    if (request.url !== `/bot${BOT_TOKEN}/sendMessage`) return refuse(401, 'Unauthorized');
-    if (telegram.failures.length > 0) return refuse(...telegram.failures.shift());
+  const url = await serve((request, response, bytes) =>
+    answerAsTelegram(response, () => {
+      if (request.url !== `/bot${BOT_TOKEN}/sendMessage`) throw new Refusal(401, 'Unauthorized');
+      if (telegram.failures.length > 0) throw new Refusal(...telegram.failures.shift());
 
-    const body = JSON.parse(bytes);
-    const shown = body.parse_mode === 'HTML' ? parseHtml(body.text) : body.text;
-    if (shown === undefined) return refuse(400, "Bad Request: can't parse entities");
-    if (!shown.trim()) return refuse(400, 'Bad Request: message text is empty');
-    if (shown.length > 4096) return refuse(400, 'Bad Request: message is too long');
-    if (!shown.isWellFormed()) return refuse(400, 'Bad Request: strings must be encoded in UTF-8');
-
-    telegram.messages.push({ ...body, shown });
-    sendJson(response, 200, { ok: true, result: { message_id: telegram.messages.length } });
-  });
+      const body = JSON.parse(bytes);
+      telegram.messages.push({ ...body, shown: shownText(body) });
+      return { message_id: telegram.messages.length };
+    }),
+  );
   telegram.config = `[telegram]\napi_root = "${url}"\nbot_token = "${BOT_TOKEN}"\nprincipal_chat_id = 42\n`;
   return telegram;
 }

@@ -36,6 +36,7 @@ export async function fakeNtfy({ token } = {}) {
     sendJson(response, 200, { event: 'message', topic });
   });
 
+  ntfy.shown = () => ntfy.messages.map(({ message }) => message);
   ntfy.config = `[notifications.ntfy]\nserver = "${ntfy.url}"\ntopic = "my-phone"\n`;
   return ntfy;
 }

@@ -6,6 +6,8 @@ if (!/^-?\d+$/.test(PULSE_SEED) || !/^[1-9]\d*$/.test(PULSE_RUNS))
   throw new Error('PULSE_SEED and PULSE_RUNS must be whole numbers.');
 if (process.env.PULSE_RUNS) vi.setConfig({ testTimeout: 0 });
 
+const planFor = (share) => ({ seed: Number(PULSE_SEED), numRuns: Math.ceil(Number(PULSE_RUNS) * share) });
+
 /**
  * Checks a property on PULSE_RUNS cases, or on `share` times as many. A failure shows its seed and the smallest
  * case that fails.
@@ -13,14 +15,14 @@ if (process.env.PULSE_RUNS) vi.setConfig({ testTimeout: 0 });
 export function forAll(arbitraries, check, { share = 1 } = {}) {
   fc.assert(
     fc.property(...arbitraries, (...values) => void check(...values)),
-    { seed: Number(PULSE_SEED), numRuns: Math.ceil(Number(PULSE_RUNS) * share) },
+    planFor(share),
   );
 }
 
 export async function forAllAsync(arbitraries, check, { share = 1 } = {}) {
   await fc.assert(
     fc.asyncProperty(...arbitraries, async (...values) => void (await check(...values))),
-    { seed: Number(PULSE_SEED), numRuns: Math.ceil(Number(PULSE_RUNS) * share) },
+    planFor(share),
   );
 }
 

@@ -8,7 +8,17 @@ const USERS = [1, 2, 3];
 /** People stop writing when they get no answer, so the backlog cannot outgrow a slow machine. */
 const MOST_UNANSWERED = 6;
 
-const nameIn = (text) => /\bm\d+\./.exec(text)?.[0];
+export const nameIn = (text) => /\bm\d+\./.exec(text)?.[0];
+
+/** A model's reply to a message such as `m7.`, for some after a tool call. `onBegin` hears of each turn's first request. */
+export function answerByName(messages, onBegin) {
+  const texts = messages.flatMap(({ content }) => content).map(({ text }) => text);
+  const name = texts.findLast((text) => /^m\d+\.$/.test(text));
+  if (messages.at(-1).content.at(-1).type === 'tool_result') return [say(`re ${name}`)];
+
+  onBegin(name, texts);
+  return /[05]\./.test(name) ? [call('Read', { file_path: 'USER/Short.md' })] : [say(`re ${name}`)];
+}
 
 /** Three conversations over Telegram, and one over the API. Some turns call a tool. */
 export async function chatLoad(model) {
@@ -30,13 +40,10 @@ export async function chatLoad(model) {
   model.fallback = ({ messages }) => {
     // Each holds a whole conversation, which a long run has no room for.
     model.requests.length = 0;
-    const texts = messages.flatMap(({ content }) => content).map(({ text }) => text);
-    const name = texts.findLast((text) => /^m\d+\.$/.test(text));
-    if (messages.at(-1).content.at(-1).type === 'tool_result') return [say(`re ${name}`)];
-
-    begun.push(name);
-    histories.set(speakerOf(name), texts);
-    return /[05]\./.test(name) ? [call('Read', { file_path: 'USER/Short.md' })] : [say(`re ${name}`)];
+    return answerByName(messages, (name, texts) => {
+      begun.push(name);
+      histories.set(speakerOf(name), texts);
+    });
   };
 
   return {

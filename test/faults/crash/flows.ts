@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
 import { flowIndex, pipeline, rss } from '../../support/arbol.ts';
 import { serve } from '../../support/server.ts';
+import { deliver, webhook } from '../../support/webhook.ts';
 import { eventually, isAcknowledged, linesIn, missingFrom, repeatsIn } from './evidence.ts';
 
-const SECRET = 'sixteen-characters';
 const MOST_UNDELIVERED = 8;
 const FEED_LENGTH = 30;
 
@@ -38,7 +38,7 @@ export async function flowLoad(home) {
   const posted = () => posts.map(({ title }) => title);
 
   return {
-    config: `[[webhook]]\nname = "in"\nverify = "secret"\nsecret = "${SECRET}"\njob = "flow-relay"\n`,
+    config: webhook('in', 'flow-relay'),
     // The feed's flow is the slower to get going.
     progress: () => linesIn(home, 'steps').filter((title) => title.startsWith('story')).length,
     burst: 4,
@@ -51,8 +51,7 @@ export async function flowLoad(home) {
       if (missingFrom(posted(), acknowledged.slice(-FEED_LENGTH)).length >= MOST_UNDELIVERED) return;
 
       const title = `payload-${made++}`;
-      if (isAcknowledged(await pulse.post('/webhooks/in', { title }, { token: SECRET })))
-        acknowledged.push(title);
+      if (isAcknowledged(await deliver(pulse, 'in', { title }))) acknowledged.push(title);
     },
 
     afterKill() {

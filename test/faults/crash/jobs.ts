@@ -10,7 +10,7 @@ export function jobLoad(home, ntfy) {
   const command = 'echo $PULSE_RUN_ID >> ticks; sleep 0.1; echo "tick $PULSE_RUN_ID"';
   const tasks = { reminder: [], script: [] };
   let calls = 0;
-  const shown = () => ntfy.messages.map(({ message }) => message);
+  const { shown } = ntfy;
 
   async function verifyTicks(pulse) {
     await pulse.post('/api/jobs/tick/pause');

@@ -4,7 +4,7 @@ import { eventually, isAcknowledged, missingFrom, readAll, repeatsIn } from './e
 export function notificationLoad(ntfy) {
   const acknowledged = [];
   let made = 0;
-  const shown = () => ntfy.messages.map(({ message }) => message);
+  const { shown } = ntfy;
   const received = () => shown().filter((message) => message.startsWith('note '));
 
   return {

@@ -5,10 +5,10 @@ import { action, flowIndex, pipeline, rss, site, trigger } from '../../support/a
 import { call } from '../../support/fake-anthropic.ts';
 import { job } from '../../support/home.ts';
 import { firstAttempt } from '../../support/outbox.ts';
+import { deliver, webhook } from '../../support/webhook.ts';
 import { startWithRecords } from './start.ts';
 
 const NEVER = Infinity;
-const SECRET = 'sixteen-characters';
 const OUTPUT_FILE = 'workspace/.pulse/output/long.txt';
 
 /** What docs/limits.md says: the days that each is kept, by default and with `history_days = 14`, and where it is. */
@@ -52,7 +52,7 @@ async function startWithOneOfEach(top) {
   const world = await startWithRecords({
     top,
     config: `[upkeep]\nenabled = false
-[[webhook]]\nname = "door"\nverify = "secret"\nsecret = "${SECRET}"\njob = "door"
+${webhook('door', 'door')}
 ${job('door', { command: ':', enabled: false })}
 ${job('brief', { type: 'agent', prompt: 'Well?', output: [], enabled: false })}`,
     files: {
@@ -69,7 +69,7 @@ ${job('brief', { type: 'agent', prompt: 'Well?', output: [], enabled: false })}`
   plant('jobs (name, accounted_until, paused, failures)', "'gone', @at, 0, 0");
   plant(runs, "'gone', 'manual', 'ok', @at, ''");
   plant(runs, "'door', 'manual', 'ok', @at, iif(value = 0, 'older', 'newer')", 50);
-  await pulse.post('/webhooks/door', 'Ding', { token: SECRET });
+  await deliver(pulse, 'door', 'Ding');
   await firstAttempt(pulse, 'log', { message: 'Sent' });
   await pulse.runJob('brief');
 

@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { DAY_MS } from '../../../daemon/clock.ts';
 import { AudioCache } from '../../../modules/voice/audio-cache.ts';
 import { action, flowIndex, itemsOf, pipeline, rss, site, trigger } from '../../support/arbol.ts';
 import { TestClock } from '../../support/clock.ts';
@@ -83,7 +84,7 @@ it('keeps 7 daily snapshots and 3 from before migrations, and leaves backups and
       migrations.push(`CREATE TABLE notes_${day} (text)`);
       pulse = await pulse.restart();
     }
-    await pulse.clock.skip(7 * 86_400_000);
+    await pulse.clock.skip(7 * DAY_MS);
   }
 
   const labels = readdirSync(pulse.home.path('state/snapshots')).map((name) => /-(.*)\.db/.exec(name)[1]);

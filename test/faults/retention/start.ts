@@ -3,6 +3,7 @@ import { TestClock } from '../../support/clock.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { fakeAnthropic } from '../../support/fake-anthropic.ts';
 import { fakeIssues, TOKEN } from '../../support/fake-issues.ts';
+import { probeModule } from '../../support/probe.ts';
 
 /** A daemon with each module that keeps history. `top` is the lines before the config's first section. */
 export async function startWithRecords({ top = '', config = '', files } = {}) {
@@ -10,14 +11,14 @@ export async function startWithRecords({ top = '', config = '', files } = {}) {
   const startMs = clock.now();
   const [model, github] = [await fakeAnthropic(), await fakeIssues(clock)];
   const worker = `[worker]\nenabled = true\nrepos = ["o/r"]\napi_url = "${github.url}"\ntoken = "${TOKEN}"\nschedule = "@yearly"`;
-  const inside = {};
+  const probe = probeModule();
   const pulse = await startPulse({
     clock,
     files,
     config: `${top}\n${model.config}${worker}\n${config}`,
-    modules: [{ name: 'probe', start: ({ db }) => void Object.assign(inside, { db }) }],
+    modules: [probe],
   });
-  const { db } = inside;
+  const { db } = probe.context;
 
   return {
     pulse,

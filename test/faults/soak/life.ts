@@ -11,11 +11,12 @@ import { call, fakeAnthropic, say } from '../../support/fake-anthropic.ts';
 import { fakeBotApi, OWNER } from '../../support/fake-bot-api.ts';
 import { fakeNtfy } from '../../support/fake-ntfy.ts';
 import { job } from '../../support/home.ts';
+import { probeModule } from '../../support/probe.ts';
 import { serve } from '../../support/server.ts';
+import { WEBHOOK_SECRET, webhook } from '../../support/webhook.ts';
 
 const ROUNDS_A_DAY = 2;
 const STORIES = 4;
-const SECRET = 'sixteen-characters';
 
 /** Pulse's own lines would take years to fill the log, so a module adds enough to fill it in two weeks. */
 const NOISE = 'The tide is out. '.repeat(60_000);
@@ -26,11 +27,7 @@ const LETTER = ARTICLE.repeat(4);
 const CONFIG = `
 [notifications]
 quiet_hours = "22:00-07:00"
-[[webhook]]
-name = "door"
-verify = "secret"
-secret = "${SECRET}"
-job = "door"
+${webhook('door', 'door')}
 ${job('door', { command: 'cat', enabled: false })}
 ${job('report', { schedule: '0 */12 * * *', command: 'echo All is well', output: 'ntfy' })}
 ${job('brief', { schedule: '0 12 * * *', type: 'agent', prompt: 'What matters today?', output: 'ntfy' })}`;
@@ -51,7 +48,7 @@ export async function startLife(historyDays) {
   };
   let stories = [];
   const feed = await serve((_, response) => response.end(rss(...stories)));
-  const inside = {};
+  const probe = probeModule();
 
   model.fallback = ({ messages }) =>
     messages.at(-1).content.some(({ text }) => text === 'Look it up')
@@ -68,10 +65,10 @@ export async function startLife(historyDays) {
         destination: { type: 'notify', channels: ['ntfy'] },
       }),
     },
-    modules: [{ name: 'noisy', start: ({ db, log }) => void Object.assign(inside, { db, log }) }],
+    modules: [probe],
   });
   const { home, clock } = pulse;
-  const { db, log } = inside;
+  const { db, log } = probe.context;
 
   const succeed = async (method, path, body, options) => {
     const { status, text } = await pulse.call(method, path, body, options);
@@ -107,7 +104,7 @@ export async function startLife(historyDays) {
     await settle();
 
     seen.pushes += ntfy.messages.length;
-    const pushed = ntfy.messages.map(({ message }) => message).join();
+    const pushed = ntfy.shown().join();
     seen.reminders += pushed.split('Stretch').length - 1;
     seen.stories += pushed.split('example.com/story').length - 1;
     seen['model calls'] += model.requests.length;
@@ -144,7 +141,7 @@ export async function startLife(historyDays) {
     const at = isoTime(clock.now() + 5 * HOUR_MS);
     await succeed('POST', '/assistant/tasks', { description: 'Stretch', schedule: { at } });
     await succeed('POST', '/api/notifications', { message: `Note ${name}`, key: name, channels: ['ntfy'] });
-    await succeed('POST', '/webhooks/door', `Parcel ${name}`, { token: SECRET });
+    await succeed('POST', '/webhooks/door', `Parcel ${name}`, { token: WEBHOOK_SECRET });
     await succeed('POST', '/api/agent/ask', { text: 'Look it up' });
     await succeed('GET', `/api/user/search?q=${name}`);
     await succeed('GET', '/metrics');
