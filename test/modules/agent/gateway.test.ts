@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
 import { API_KEY, call, gate, say } from '../../support/fake-anthropic.ts';
 import { catchTimers } from '../../support/real-timers.ts';
-import { BOOKS, passRetryWait, startAgent } from './start.ts';
+import { askThroughRetries, BOOKS, passRetryWait, startAgent } from './start.ts';
 
 const spent = async (pulse) => (await pulse.read('/api/spend')).today_usd;
 
@@ -47,10 +47,8 @@ describe('retries', () => {
     const { model, pulse } = await startAgent(Array(3).fill({ status: 500 }), {
       settings: 'fallback_model = "haiku"',
     });
-    const asking = pulse.ask('Hi');
-    for (const waitMs of [500, 1000]) await passRetryWait(pulse, waitMs);
 
-    expect((await asking).status).toBe('success');
+    expect((await askThroughRetries(pulse)).status).toBe('success');
     expect(model.requests.map((request) => request.model)).toEqual([
       ...Array(3).fill('claude-sonnet-5-5'),
       'claude-haiku-5-5',
@@ -127,10 +125,8 @@ describe('spend', () => {
   it('is nothing when https is spoken to a server that has none', async () => {
     const { model, pulse } = await startAgent();
     await pulse.saveConfig(model.config.replace('http:', 'https:'));
-    const asking = pulse.ask('Hi');
-    for (const waitMs of [500, 1000]) await passRetryWait(pulse, waitMs);
 
-    expect(await asking).toMatchObject({ status: 'error', cost_usd: 0 });
+    expect(await askThroughRetries(pulse)).toMatchObject({ status: 'error', cost_usd: 0 });
   });
 
   it('is recorded when the database is a link to another folder', async () => {

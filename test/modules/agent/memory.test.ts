@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { call, say } from '../../support/fake-anthropic.ts';
-import { outputOf, resultsOf, startAgent, startChat } from './start.ts';
+import { outputOf, resultsOf, startAgent, startChat, systemOf } from './start.ts';
 
 describe('memory', () => {
   const remember = (name, content = `About ${name}.`) => call('Remember', { name, content });
@@ -12,7 +12,7 @@ describe('memory', () => {
     await resultsOf(chat, remember('../coffee order', 'Flat white.'));
     expect(chat.pulse.home.read('USER/MEMORY/CoffeeOrder.md')).toMatch(/publish: false.*Flat white\./s);
     await chat.pulse.ask('Hello');
-    expect(JSON.stringify(chat.model.requests.at(-1).system)).toContain('CoffeeOrder: Flat white.');
+    expect(systemOf(chat.model.requests.at(-1))).toContain('CoffeeOrder: Flat white.');
 
     await outputOf(chat, 'Forget', { name: 'coffee order' });
     expect((await chat.send('/memory')).text).toContain('Nothing is remembered');

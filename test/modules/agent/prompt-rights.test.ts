@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { markdown } from '../../support/home.ts';
-import { startAgent } from './start.ts';
+import { startAgent, systemOf } from './start.ts';
 
 const identity = (text) => markdown({ category: 'identity', kind: 'narrative' }, text);
 const files = {
@@ -12,7 +12,7 @@ const files = {
 
 async function quoted({ model, pulse }) {
   await pulse.ask('Hi');
-  return JSON.stringify(model.requests.at(-1).system).match(/bees|X123|Flat white/g) ?? [];
+  return systemOf(model.requests.at(-1)).match(/bees|X123|Flat white/g) ?? [];
 }
 
 it.each([

@@ -67,3 +67,21 @@ export async function startChat(script, options) {
     notices: () => ofType('agent.notice').map(({ message }) => message),
   };
 }
+
+/** An agent that may do anything, with one conversation. */
+export async function startFree(files, more) {
+  const agent = await startAgent([], { settings: 'mode = "bypassPermissions"', files, ...more });
+  return {
+    ...agent,
+    conversation: 'c',
+    home: agent.pulse.home,
+    command: async (text) => (await agent.pulse.ask(text, { conversation: 'c' })).text,
+  };
+}
+
+/** Asks a model that fails twice or more. */
+export async function askThroughRetries(pulse) {
+  const asking = pulse.ask('Hi');
+  for (const waitMs of [500, 1000]) await passRetryWait(pulse, waitMs);
+  return asking;
+}

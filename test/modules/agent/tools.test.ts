@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import * as z from 'zod/mini';
 import { API_KEY, call, gate } from '../../support/fake-anthropic.ts';
 import { ENCODINGS } from '../../support/home.ts';
-import { outputOf, resultsOf, startAgent } from './start.ts';
+import { outputOf, resultsOf, startAgent, startFree } from './start.ts';
 
 const toolModule = (name, run, isReadOnly = true) => ({
   name: 'extra',
@@ -70,6 +70,16 @@ describe('the tools', () => {
       /^USER\/Health\/Sleep.md.*\nZoë sleeps/,
     );
   });
+});
+
+it('Read gives images and PDFs by their content, not their name', async () => {
+  const files = { 'workspace/a.jpg': Buffer.from('89504e470d0a1a0a', 'hex'), 'workspace/b': '%PDF-1.7\n' };
+  const agent = await startFree(files);
+
+  expect(await outputOf(agent, 'Read', { file_path: 'a.jpg' })).toMatchObject([
+    { type: 'image', source: { media_type: 'image/png' } },
+  ]);
+  expect(await outputOf(agent, 'Read', { file_path: 'b' })).toMatchObject([{ type: 'document' }]);
 });
 
 describe('confinement', () => {

@@ -11,7 +11,7 @@ import { API_KEY, fakeAnthropic } from '../../support/fake-anthropic.ts';
 import { makeHome } from '../../support/home.ts';
 import { serve } from '../../support/server.ts';
 import { describeWithPackage } from '../../support/system-package.ts';
-import { passRetryWait } from './start.ts';
+import { askThroughRetries } from './start.ts';
 
 const PROVIDERS = ['anthropic', 'openai'];
 
@@ -23,12 +23,6 @@ async function listen(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   return `https://127.0.0.1:${server.address().port}`;
-}
-
-async function askThroughRetries(pulse) {
-  const asking = pulse.ask('Hi');
-  for (const waitMs of [500, 1000]) await passRetryWait(pulse, waitMs);
-  return asking;
 }
 
 it.each(PROVIDERS)('does not take the %s key to where a redirect points', async (provider) => {

@@ -13,7 +13,7 @@ import {
 } from '../../support/arbol.ts';
 import { runDaemon } from '../../support/command.ts';
 import { startPulse } from '../../support/daemon.ts';
-import { fakeAnthropic } from '../../support/fake-anthropic.ts';
+import { fakeAnthropic, say } from '../../support/fake-anthropic.ts';
 import { fakeSmtp } from '../../support/fake-smtp.ts';
 import { makeHome } from '../../support/home.ts';
 
@@ -150,7 +150,7 @@ test('a run ends after 6 hours, and the next goes on', async () => {
 
 test("items wait when the flow's budget is spent, and go on the next day", async () => {
   const model = await fakeAnthropic();
-  model.fallback = { content: [{ type: 'text', text: 'Dear.' }], usage: { input_tokens: 5_000_000 } };
+  model.fallback = { content: [say('Dear.')], usage: { input_tokens: 5_000_000 } };
   const feed = await site(rss('b', 'a'));
   const pulse = await startPulse({
     config: `${model.config}daily_budget_usd = 1000`,

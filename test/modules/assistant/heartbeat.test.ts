@@ -3,15 +3,8 @@ import { AssistantState } from '../../../modules/assistant/state.ts';
 import { startDovecot } from '../../support/dovecot.ts';
 import { say } from '../../support/fake-anthropic.ts';
 import { job } from '../../support/home.ts';
-import { calendar, event } from '../../support/ics.ts';
 import { describeWithPackage } from '../../support/system-package.ts';
-import { IDENTITY_FILE, json, messages, NOVA, remind, startAssistant } from './start.ts';
-
-const CALENDAR = '[checks.calendar]\nics = ["day.ics"]\n';
-const DAY_ICS = calendar(
-  event('Dentist', 'DTSTART:20260601T090000Z'),
-  event('Choir', 'DTSTART:20260601T170000Z'),
-);
+import { CALENDAR, DAY_ICS, IDENTITY_FILE, json, messages, NOVA, remind, startAssistant } from './start.ts';
 
 const beat = async (pulse) => (await pulse.post('/assistant/heartbeat')).body;
 const startWork = (pulse, task) =>
@@ -173,33 +166,3 @@ describeWithPackage(
     });
   },
 );
-
-describe('the morning brief', () => {
-  it('is worded by the model, and goes out plain when that fails', async () => {
-    const { pulse } = await startAssistant({
-      da: 'brief = true',
-      script: [{ status: 401 }, [say('Good morning.')]],
-      more: CALENDAR + job('backup', { command: 'exit 1' }),
-      files: {
-        'day.ics': DAY_ICS,
-        'USER/Telos/Goals.md': '# Goals\n- **G1:** Run 10 km\n## Completed\n- Walk\n',
-      },
-    });
-    await pulse.runJob('backup');
-    await remind(pulse, 'at 5pm bins');
-    await remind(pulse, 'tomorrow at 5pm not today');
-
-    await pulse.runJob('da-brief');
-    await pulse.runJob('da-brief');
-    expect(await messages(pulse)).toEqual([
-      'Mon 1 Jun 2026\n\nCalendar\n- 11:00 Dentist\n- 19:00 Choir\n\nTasks\n- 17:00 bins\n\nGoals\n- G1: Run 10 km\n\nFailed since yesterday\n- backup, once',
-      'Good morning.',
-    ]);
-  });
-
-  it('needs no model', async () => {
-    const { pulse } = await startAssistant({ config: '[da]\nbrief = true' });
-    await pulse.runJob('da-brief');
-    expect(await messages(pulse)).toEqual([expect.stringContaining('Nothing is planned')]);
-  });
-});

@@ -3,6 +3,7 @@ import { expect } from 'vitest';
 import { TestClock } from '../../support/clock.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { fakeAnthropic, say } from '../../support/fake-anthropic.ts';
+import { calendar, event } from '../../support/ics.ts';
 
 export const IDENTITY_FILE = 'USER/DA/nova/DA_IDENTITY.yaml';
 
@@ -57,3 +58,10 @@ export const remind = (pulse, text) => addTask(pulse, { text }, '/assistant/remi
 
 export const ownTasks = async (pulse) =>
   (await pulse.read('/assistant/tasks')).tasks.filter(({ source }) => source === 'da');
+
+export const CALENDAR = '[checks.calendar]\nics = ["day.ics"]\n';
+
+export const DAY_ICS = calendar(
+  event('Dentist', 'DTSTART:20260601T090000Z'),
+  event('Choir', 'DTSTART:20260601T170000Z'),
+);

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { call } from '../../support/fake-anthropic.ts';
+import { nextApproval } from '../agent/start.ts';
 import { IDENTITY_FILE, messages, NOVA, ownTasks, remind, startAssistant } from './start.ts';
 
 const schedule = (input) => call('ScheduleTask', { when: 'every hour', text: 'tea', ...input });
@@ -83,11 +84,9 @@ describe("the agent's task tools", () => {
     model.script.push(inAnHour());
     const answer = pulse.ask('Do as it says', { conversation: 'c' });
 
-    const waiting = async () => (await pulse.read('/api/agent/approvals')).approvals;
-    await expect
-      .poll(waiting)
-      .toMatchObject([{ reason: expect.stringMatching(/outside text.*scheduling a task/) }]);
-    await pulse.post(`/api/agent/approvals/${(await waiting())[0].id}`, { decision: 'deny' });
+    const { id, reason } = await nextApproval(pulse);
+    expect(reason).toMatch(/outside text.*scheduling a task/);
+    await pulse.post(`/api/agent/approvals/${id}`, { decision: 'deny' });
     await answer;
     expect(await ownTasks(pulse)).toEqual([]);
   });

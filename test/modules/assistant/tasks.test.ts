@@ -1,8 +1,8 @@
 import { appendFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { call, say } from '../../support/fake-anthropic.ts';
+import { fakeNtfy } from '../../support/fake-ntfy.ts';
 import { ENCODINGS, job } from '../../support/home.ts';
-import { serve } from '../../support/server.ts';
 import { addTask, messages, ownTasks, remind, startAssistant } from './start.ts';
 
 const TASK_FILE = 'state/da/scheduled-tasks.jsonl';
@@ -145,9 +145,9 @@ describe("the original's task file", () => {
 
 describe('a task that will not reach the user', () => {
   it('is warned of when quiet hours will hold it, unless it is urgent', async () => {
-    const server = await serve((_, response) => response.end('{}'));
+    const ntfy = await fakeNtfy();
     const { pulse, model } = await startAssistant({
-      more: `[notifications]\nquiet_hours = "22:00-07:00"\n[notifications.ntfy]\nserver = "${server}"\ntopic = "t"`,
+      more: `[notifications]\nquiet_hours = "22:00-07:00"\n${ntfy.config}`,
     });
     const warningsAt = async (time) => (await remind(pulse, `${time} leave`)).warnings;
     const held = [expect.stringMatching(/until Tue 2 Jun 2026 at 07:00.*--priority urgent/)];

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
 import { job } from '../../support/home.ts';
-import { history, hourly, wakeAt } from './hourly.ts';
+import { history, hourly, wakeAt } from './start.ts';
 
 describe('the breaker', () => {
   const failing = hourly({ command: '[ -e fixed ] || { echo "disk on fire" >&2; exit 3; }' });

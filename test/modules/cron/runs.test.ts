@@ -1,43 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
-import { API_KEY, fakeAnthropic, gate, say } from '../../support/fake-anthropic.ts';
+import { API_KEY } from '../../support/fake-anthropic.ts';
 import { fakeNtfy } from '../../support/fake-ntfy.ts';
 import { isAlive, job } from '../../support/home.ts';
-
-const startWithJob = (settings, options = {}) =>
-  startPulse({ ...options, config: (options.config ?? '') + job('it', settings) });
+import { startWithJob } from './start.ts';
 
 async function pidIn(pulse, file) {
   await expect.poll(() => pulse.home.read(file)).toMatch(/^\d+\n/);
   return Number(pulse.home.read(file));
 }
-
-it("marks the original's assistant jobs as replaced, unless their scripts are there", async () => {
-  const config = ['tasks', 'diary']
-    .map((part) =>
-      job(`assistant-${part}`, { schedule: '* * * * *', command: `bun run Assistant/checks/${part}.ts` }),
-    )
-    .join('');
-  const pulse = await startPulse({ config, files: { 'Assistant/checks/diary.ts': '' } });
-  await pulse.clock.advance(60_000);
-  expect(await pulse.job('assistant-tasks')).toMatchObject({
-    status: 'replaced',
-    last_run: null,
-    next_run_at: null,
-  });
-  expect((await pulse.job('assistant-diary')).last_run).not.toBeNull();
-});
-
-it('says what has replaced a job that is run by hand', async () => {
-  const pulse = await startPulse({
-    config: job('assistant-diary', { command: 'bun run Assistant/checks/diary.ts' }),
-  });
-
-  expect((await pulse.post('/api/jobs/assistant-diary/run')).body.error).toEqual({
-    code: 'job_invalid',
-    message: expect.stringContaining('the built-in assistant replaces it'),
-  });
-});
 
 describe('script jobs', () => {
   it('run in bash, in the home, with the pulse command at hand', async () => {
@@ -219,110 +190,6 @@ describe('output', () => {
     await expect
       .poll(() => pulse.notifications())
       .toMatchObject([{ message: 'kept', deliveries: [{ status: 'sent' }] }]);
-  });
-});
-
-describe('invalid jobs', () => {
-  it('each carry their cause, and spoil nothing else', async () => {
-    const command = 'echo fine';
-    const cases = [
-      ['short', { schedule: '0 9 * *', command }, /five fields/],
-      ['zero', { schedule: '*/0 * * * *', command }, /stepping/],
-      ['february', { schedule: '0 0 31 2 *', command }, /never comes/],
-      ['good', { command: 'echo second' }, /Duplicate name/],
-      ['empty', {}, /command is missing/],
-      ['mute', { type: 'agent' }, /prompt is missing/],
-      ['lost', { command, timezone: 'Mars/Olympus' }, /not a time zone/],
-      ['typo', { command, type: 'scirpt' }, /Did you mean "script"/],
-      ['hasty', { command, timeout_ms: -1 }, /timeout_ms/],
-    ];
-    const pulse = await startPulse({
-      config: job('good', { command }) + cases.map(([name, settings]) => job(name, settings)).join(''),
-    });
-
-    const [good, ...invalid] = (await pulse.read('/api/jobs')).jobs;
-    expect(invalid).toMatchObject(
-      cases.map(([name, , cause]) => ({
-        name,
-        status: 'invalid',
-        problem: expect.stringMatching(cause),
-        next_run_at: null,
-      })),
-    );
-    expect([good.status, (await pulse.runJob('good')).output, (await pulse.health()).status]).toEqual([
-      'ok',
-      'fine',
-      'ok',
-    ]);
-    expect((await pulse.post('/api/jobs/short/run')).status).toBe(409);
-    expect((await pulse.post('/api/jobs/god/run')).body.error.message).toContain('Did you mean "good"?');
-  });
-
-  it('warns when both day fields are set', async () => {
-    const pulse = await startWithJob({ schedule: '0 0 13 * 5', command: 'true' });
-    expect((await pulse.health()).subsystems.config.warnings).toEqual([expect.stringContaining('day_match')]);
-  });
-});
-
-describe('model jobs', () => {
-  it.each(['bin', '.local/bin'])(
-    "hand a prompt to the user's claude command in %s, without our key",
-    async (folder) => {
-      const env = { ANTHROPIC_API_KEY: API_KEY, ANTHROPIC_AUTH_TOKEN: 'other-token', RENAMED: API_KEY };
-      const pulse = await startWithJob(
-        { type: 'claude', model: 'haiku', prompt: '$(touch hacked) --help' },
-        { env },
-      );
-      pulse.home.write(`../${folder}/claude`, '#!/bin/sh\nprintf "[%s]" "$@"; cat; env > seen', 0o755);
-
-      const { output } = await pulse.runJob('it');
-
-      expect(output).toBe(
-        '[--print][--model][haiku][--output-format][text][--tools][][--setting-sources][][--system-prompt][]$(touch hacked) --help',
-      );
-      expect(pulse.home.read('seen')).not.toMatch(/ANTHROPIC|sk-ant/);
-      expect(pulse.home.has('hacked')).toBe(false);
-    },
-  );
-
-  it.each(['agent', 'claude'])('of type %s use the built-in agent, and are charged by name', async (type) => {
-    const model = await fakeAnthropic([say('Water the plants.')], [say('NO_ACTION')]);
-    const pulse = await startWithJob(
-      { type, prompt: 'What matters?', model: 'haiku' },
-      { config: model.config },
-    );
-
-    expect(await pulse.runJob('it')).toMatchObject({ status: 'ok', output: 'Water the plants.' });
-    expect((await pulse.runJob('it')).status).toBe('quiet');
-    expect(model.requests[1]).toMatchObject({
-      model: 'claude-haiku-5-5',
-      messages: [{ content: [{ text: 'What matters?' }] }],
-    });
-    expect(Object.keys((await pulse.read('/api/spend')).by_source)).toEqual(['job:it']);
-  });
-
-  it('say what to set when there is no model', async () => {
-    const pulse = await startWithJob({ type: 'claude', prompt: 'Hello', retries: 3 });
-    expect(await pulse.runJob('it')).toMatchObject({
-      status: 'error',
-      attempts: 1,
-      reason: expect.stringMatching(/no `claude` command.*ANTHROPIC_API_KEY/),
-    });
-  });
-
-  it('stop at their own budget, and at five minutes', async () => {
-    const model = await fakeAnthropic({ content: [say('Thinking')], until: gate() });
-    const config = model.config + job('poor', { type: 'agent', prompt: 'Hello', budget_usd: 0.0001 });
-    const pulse = await startWithJob({ type: 'agent', prompt: 'Hello' }, { config });
-    expect(await pulse.runJob('poor')).toMatchObject({
-      status: 'error',
-      reason: expect.stringContaining('budget_usd'),
-    });
-
-    const running = pulse.runJob('it');
-    await expect.poll(() => model.requests).toHaveLength(1);
-    await pulse.clock.advance(300_000);
-    expect((await running).status).toBe('timeout');
   });
 });
 

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { TestClock } from '../../support/clock.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { job } from '../../support/home.ts';
-import { history, hourly, wakeAt } from './hourly.ts';
+import { history, hourly, wakeAt } from './start.ts';
 
 describe('on time', () => {
   it('runs a job at its slot and not before, and announces it', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
 import { job } from '../../support/home.ts';
-import { history, hourly } from './hourly.ts';
+import { history, hourly } from './start.ts';
 
 describe("the original's state.json", () => {
   const stateFile = (pulse) => JSON.parse(pulse.home.read('state/state.json') || '{}');

@@ -107,7 +107,8 @@ describe('discord', () => {
     await deliveries(pulse, id).toMatchObject([
       { status: 'failed', reason: expect.stringContaining('Unknown Webhook') },
     ]);
-    expect(pulse.home.read('logs/pulse.log')).not.toContain('secret-token');
+    await pulse.stop();
+    expect(pulse.home.read('logs/pulse.log')).toMatch(/^(?!.*secret-token).*Unknown Webhook/s);
   });
 });
 

@@ -2,14 +2,7 @@ import { chmodSync, statSync, symlinkSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { startPulse } from '../../support/daemon.ts';
 import { makeHome, markdown } from '../../support/home.ts';
-
-const FULL = {
-  category: 'mind',
-  kind: 'narrative',
-  publish: 'false',
-  review_cadence: '30d',
-  last_updated: '2026-05-30',
-};
+import { FULL } from './fields.ts';
 
 const files = {
   'USER/Books.md': markdown(

@@ -1,14 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { lintTree } from '../../../modules/user-index/lint.ts';
 import { makeHome, markdown } from '../../support/home.ts';
-
-const FULL = {
-  category: 'mind',
-  kind: 'narrative',
-  publish: 'false',
-  review_cadence: '30d',
-  last_updated: '2026-05-30',
-};
+import { FULL } from './fields.ts';
 
 describe('lint', () => {
   it('reports each breach of the schema, and nothing in a file that keeps to it', () => {

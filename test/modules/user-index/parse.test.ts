@@ -60,9 +60,7 @@ describe('as people save it', () => {
       text.replace(/: (taste|collection|daemon|180d)/g, (value) => value.toUpperCase()),
     'trailing comments': (text) => text.replace(/^(\w+: .*)$/gm, '$1   # a | b: c'),
     'quoted values': (text) => text.replace(/^(\w+): (.*)$/gm, '$1: "$2"'),
-
     'no space after the colon': (text) => text.replace(/^(\w+): /gm, '$1:'),
-
     'a date in words': (text) => text.replace('2026-04-16', 'April 16th, 2026'),
     'days spelt out': (text) => text.replace('180d', '180 days'),
     'star bullets': (text) => text.replace(/^- /gm, '* '),

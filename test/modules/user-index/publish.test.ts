@@ -104,6 +104,20 @@ describe('the publish feed', () => {
       private: true,
     });
   });
+
+  it('withdraws a file from user-index.json even when Pulse stops straight afterwards', async () => {
+    const pulse = await startWithFiles({ 'A.md': collection('public') });
+    const onDisk = () => JSON.parse(pulse.home.read('state/user-index.json') || '{}').publish_feed;
+    await publishedPaths(pulse);
+    await pulse.clock.advance(1000);
+    await expect.poll(onDisk).toHaveLength(1);
+
+    pulse.home.write('USER/A.md', collection('false'));
+    await expect.poll(() => publishedPaths(pulse)).toEqual([]);
+    await pulse.stop();
+
+    expect(onDisk()).toEqual([]);
+  });
 });
 
 describe('inheritance', () => {
@@ -141,20 +155,6 @@ describe('inheritance', () => {
       daemon: 3,
       public: 2,
     });
-  });
-
-  it('withdraws a file from user-index.json even when Pulse stops straight afterwards', async () => {
-    const pulse = await startWithFiles({ 'A.md': readme('public') });
-    const onDisk = () => JSON.parse(pulse.home.read('state/user-index.json') || '{}').publish_feed;
-    await publishedPaths(pulse);
-    await pulse.clock.advance(1000);
-    await expect.poll(onDisk).toHaveLength(1);
-
-    pulse.home.write('USER/A.md', readme('false'));
-    await expect.poll(() => publishedPaths(pulse)).toEqual([]);
-    await pulse.stop();
-
-    expect(onDisk()).toEqual([]);
   });
 
   it('withdraws the files when the README changes', async () => {

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { startPulse } from '../../support/daemon.ts';
 import { job } from '../../support/home.ts';
 
 // The clock starts at 2026-06-01T08:00:30Z.
@@ -20,3 +21,7 @@ export async function wakeAt(pulse, time) {
   pulse.clock.jumpTo(time);
   await pulse.clock.advance(5000);
 }
+
+/** A daemon with one job, called `it`. */
+export const startWithJob = (settings, options = {}) =>
+  startPulse({ ...options, config: (options.config ?? '') + job('it', settings) });
