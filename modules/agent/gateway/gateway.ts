@@ -1,8 +1,9 @@
 import type { StopReason } from '@anthropic-ai/sdk/resources/messages';
-import { backoffMs, isRecent, MINUTE_MS, SECOND_MS, sleep } from '../../../daemon/clock.ts';
+import { backoffMs, MINUTE_MS, SECOND_MS, sleep } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 import type { HealthReport, ModuleContext } from '../../../daemon/modules/contract.ts';
 import { retryAfterMs } from '../../../daemon/outside-request.ts';
+import { RecentFailures } from '../../../daemon/recent-failures.ts';
 import type { AgentConfig } from '../config.ts';
 import type { Allowance, Budget, Refusal } from './budget.ts';
 import {
@@ -22,9 +23,6 @@ const ATTEMPTS_PER_MODEL = 3;
 const FIRST_RETRY_MS = 500;
 /** Someone is waiting for the answer, so a longer `Retry-After` counts as a refusal. */
 const LONGEST_RETRY_MS = MINUTE_MS;
-
-/** Nothing may call the model again for days, so an outage cannot degrade health until a call succeeds. */
-const OUTAGE_SHOWN_MS = 15 * MINUTE_MS;
 
 /** English runs to three or four bytes a token, so this errs high for all but random data. */
 const BYTES_PER_INPUT_TOKEN = 2;
@@ -63,7 +61,8 @@ export type ModelResult =
 /** The one way to call a model: every attempt is checked against the budget and recorded. */
 export class Gateway {
   private denial: string | undefined;
-  private outage: { message: string; atMs: number } | undefined;
+  private lastError: string | undefined;
+  private readonly outage: RecentFailures;
   private readonly unpricedModels = new Set<string>();
   private readonly context: ModuleContext<AgentConfig>;
   private readonly budget: Budget;
@@ -71,9 +70,10 @@ export class Gateway {
   constructor(context: ModuleContext<AgentConfig>, budget: Budget) {
     this.context = context;
     this.budget = budget;
+    this.outage = new RecentFailures(context.clock);
     context.onConfigChange(() => {
       this.denial = undefined;
-      this.outage = undefined;
+      this.setOutage(undefined);
       this.unpricedModels.clear();
     });
   }
@@ -101,24 +101,27 @@ export class Gateway {
   }
 
   health(): HealthReport {
-    const { outage } = this;
-    const isShown = outage && isRecent(outage.atMs, this.context.clock.now(), OUTAGE_SHOWN_MS);
     return {
       configured: this.isConfigured,
       model: modelId(this.context.config.agent.model),
       unpriced_models: [...this.unpricedModels],
-      last_error: outage?.message,
-      problem: this.denial ?? (isShown ? outage.message : undefined),
+      last_error: this.lastError,
+      problem: this.denial ?? this.outage.problem,
     };
   }
 
   /** Retries what may pass, then turns to the fallback model. */
   async call(call: ModelCall): Promise<ModelResult> {
     const result = await this.callWithFallback(call);
-    if (result.outcome === 'reply') this.outage = undefined;
-    if (result.outcome === 'failed' && result.cause === 'transient')
-      this.outage = { message: result.message, atMs: this.context.clock.now() };
+    if (result.outcome === 'reply') this.setOutage(undefined);
+    if (result.outcome === 'failed' && result.cause === 'transient') this.setOutage(result.message);
     return result;
+  }
+
+  private setOutage(message: string | undefined): void {
+    this.lastError = message;
+    if (message === undefined) this.outage.clear('model');
+    else this.outage.note('model', message);
   }
 
   private async callWithFallback(call: ModelCall): Promise<ModelResult> {
