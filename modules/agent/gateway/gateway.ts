@@ -210,7 +210,9 @@ export class Gateway {
       );
       if (signal.aborted) return { outcome: 'interrupted' };
 
-      const message = secrets.redact(result.failure.message);
+      const said = secrets.redact(result.failure.message);
+      // What is tried next follows it, as a sentence of its own.
+      const message = cause === 'transient' && !/[.!?]$/.test(said) ? `${said}.` : said;
       if (cause === 'denied') this.denial = message;
       return { outcome: 'failed', ...result.failure, message };
     }

@@ -47,12 +47,14 @@ describe('retries', () => {
     const { model, pulse } = await startAgent(Array(3).fill({ status: 500 }), {
       settings: 'fallback_model = "haiku"',
     });
+    const { events } = await pulse.socket('?types=agent.retry');
 
     expect((await askThroughRetries(pulse)).status).toBe('success');
     expect(model.requests.map((request) => request.model)).toEqual([
       ...Array(3).fill('claude-sonnet-5-5'),
       'claude-haiku-5-5',
     ]);
+    await expect.poll(() => events.at(-1)?.data.reason).toMatch(/\w\. Trying claude-haiku-5-5\.$/);
   });
 
   it('begin when the model falls silent for 2 minutes within its answer', async () => {
