@@ -1,5 +1,14 @@
 import { randomBytes } from 'node:crypto';
-import { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PACKAGE_ROOT, type Paths } from './home.ts';
 import { removeAbandonedWrites, temporaryPath, writeFileAtomically } from './write-file.ts';
@@ -21,6 +30,8 @@ export async function createMissingFiles(paths: Paths, today: string): Promise<s
   for (const folder of [paths.state, paths.workspace, dirname(paths.logFile)]) {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
   }
+  // In a checkout, git has made state/ for its README, and left it open to other users.
+  if (!exists(paths.token) && exists(join(paths.state, 'README.md'))) chmodSync(paths.state, 0o700);
   create(paths.config, () => readFileSync(join(PACKAGE_ROOT, 'PULSE.toml'), 'utf8'));
   create(paths.envFile, () => readFileSync(join(TEMPLATES, 'env'), 'utf8'));
   create(paths.token, newToken);

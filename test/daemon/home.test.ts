@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { chmodSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { startPulse } from '../support/daemon.ts';
@@ -7,6 +7,15 @@ import { makeHome } from '../support/home.ts';
 const indexedPaths = async (pulse) => (await pulse.read('/api/user/files')).files.map(({ path }) => path);
 
 describe('the first start', () => {
+  it("closes a checkout's state/ to other users", async () => {
+    const home = makeHome({ files: { 'state/README.md': 'Runtime data.' } });
+    chmodSync(home.path('state'), 0o755);
+
+    await startPulse({ home });
+
+    expect(statSync(home.path('state')).mode & 0o777).toBe(0o700);
+  });
+
   it('creates a healthy home that publishes nothing', async () => {
     const pulse = await startPulse({ config: null });
 
