@@ -14,6 +14,7 @@ const sound = fc.record({
   ),
   more: oneOf(
     {},
+    { status: '' },
     { status: 'Active', last_fired: null, fire_count: 0 },
     { description: null, unknown: [{}] },
   ),
@@ -37,6 +38,7 @@ const spoilt = fc.oneof(
   oneOf('{"torn', 'null', '[]', '7', '{}', '“a”', '{"id": "../a"}'),
   fc
     .tuple(oneOf('schedule', 'action', 'status'), odd)
+    .filter(([name, value]) => name !== 'status' || value !== '')
     .map(([name, value]) =>
       JSON.stringify({ schedule: { cron: '0 9 * * *' }, action: { message: 'Spoilt' }, [name]: value }),
     ),
