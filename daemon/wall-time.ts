@@ -1,20 +1,14 @@
 import { DAY_MS, MINUTE_MS } from './clock.ts';
 import { systemTimeZone } from './time-zone.ts';
+import { zoneOffsetMinutes } from './zone-offset.ts';
 
 // A wall time is what a zone's clocks show, held as the milliseconds at which UTC's would show the same.
 
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.\d+)? ?(Z|[+-]\d\d:?\d\d)?)?$/i;
 
-const offsetFormats = new Map<string, Intl.DateTimeFormat>();
-
 export function toWallMs(atMs: number, zone: string): number {
   if (zone === systemTimeZone()) return atMs - new Date(atMs).getTimezoneOffset() * MINUTE_MS;
-
-  const format =
-    offsetFormats.get(zone) ?? new Intl.DateTimeFormat('en', { timeZone: zone, timeZoneName: 'longOffset' });
-  offsetFormats.set(zone, format);
-  const [, sign = '+', hours = 0, minutes = 0] = /GMT([+-])(\d+):(\d+)/.exec(format.format(atMs)) ?? [];
-  return atMs + Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
+  return atMs + zoneOffsetMinutes(atMs, zone) * MINUTE_MS;
 }
 
 /** When the clocks show a wall time: never if a clock change skips it, and twice if one repeats it. */

@@ -8,6 +8,7 @@ import { PulseError } from '../../daemon/errors.ts';
 import { check } from '../../daemon/validate.ts';
 import { parseIsoTime } from '../../daemon/wall-time.ts';
 import { cronOf, isDue } from '../../modules/arbol/core/timing.ts';
+import { isSlot } from '../../modules/arbol/workers/is-slot.ts';
 import { triggerOf } from '../../modules/arbol/workers/triggers.ts';
 import { readReminder, readWhen } from '../../modules/assistant/words/read.ts';
 import { Schedule } from '../../modules/cron/schedule.ts';
@@ -143,6 +144,18 @@ describe('a schedule', () => {
     );
   });
 
+  it.each([
+    ['30 2 * * *', 'America/New_York', '2026-03-08', ['07:00']],
+    ['1,30 1,2 * * *', 'America/New_York', '2026-03-08', ['06:01', '06:30', '07:00']],
+    ['30 2 * * *', 'Europe/Berlin', '2026-03-29', ['01:00']],
+    ['30 2 * * *', 'Europe/Berlin', '2026-03-30', ['00:30']],
+  ])('%s in %s runs on Cloudflare on %s, by a clock change', (cron, zone, day, expected) => {
+    const trigger = new Schedule(triggerOf({ schedule: { cron } }, zone), 'UTC', 'both');
+    const minutes = Array.from({ length: 600 }, (_, minute) => Date.parse(day) + minute * MINUTE_MS);
+    const runs = minutes.filter((atMs) => trigger.next(atMs - 1) === atMs && isSlot(cron, zone, atMs));
+    expect(runs.map((atMs) => isoTime(atMs).slice(11, 16))).toEqual(expected);
+  });
+
   it("has a trigger on Cloudflare at each of a flow's slots", () => {
     const fields = fc.tuple(field(0, 59), field(0, 23), field(0, 6));
     forAll(
@@ -150,9 +163,8 @@ describe('a schedule', () => {
       ([minute, hour, weekday], afterMs, zone) => {
         const cron = `${minute.text} ${hour.text} * * ${weekday.text}`;
         const slotMs = new Schedule(cron, zone, 'both').next(afterMs);
-        expect(new Schedule(triggerOf({ schedule: { cron } }, zone), 'UTC', 'both').next(slotMs - 1)).toBe(
-          slotMs,
-        );
+        const trigger = new Schedule(triggerOf({ schedule: { cron } }, zone), 'UTC', 'both');
+        expect([trigger.next(slotMs - 1), isSlot(cron, zone, slotMs)]).toEqual([slotMs, true]);
       },
       { share: 0.3 },
     );

@@ -1,9 +1,9 @@
-import { Cron } from 'croner';
 import { digestOfText, type Entry, payloadEntries } from '../core/entries.ts';
 import type { Flow } from '../core/flow-format.ts';
 import { addressesOf, type FeedState, NEW_FEED, type Poll, pollSource } from '../core/sources.ts';
 import { isDue, skipsTicks } from '../core/timing.ts';
 import { boundedFetch } from './bounded-fetch.ts';
+import { isSlot } from './is-slot.ts';
 import { Items } from './items.ts';
 import { type Env, YEAR_SECONDS } from './platform.ts';
 import { type Handler, serve } from './serve.ts';
@@ -46,8 +46,7 @@ export function producerWorker(
     // The trigger is in UTC and may fire more often than the flow's own schedule, which decides.
     async scheduled({ scheduledTime }, env) {
       const { cron } = flow.schedule;
-      const minute = new Date(scheduledTime - (scheduledTime % 60_000));
-      if (cron && !new Cron(cron, { timezone, domAndDow: true, sloppyRanges: true }).match(minute)) return;
+      if (cron && !isSlot(cron, timezone, scheduledTime - (scheduledTime % 60_000))) return;
       if (skipsTicks(flow)) {
         if (!isDue(flow, (await env.KV.get<number>('ran_at', 'json')) ?? 0, scheduledTime)) return;
         await env.KV.put('ran_at', String(scheduledTime), { expirationTtl: YEAR_SECONDS });
