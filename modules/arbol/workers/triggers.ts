@@ -14,20 +14,20 @@ function field(chosen: unknown[], nameOf: (index: number) => unknown = String): 
   return chosen.every(Boolean) ? '*' : chosen.flatMap((isOn, index) => (isOn ? [nameOf(index)] : [])).join();
 }
 
-/** Each moment of a year at which the clocks go forward: its minute of the week in UTC, and the offsets around it. */
-function gapsOf(timezone: string, year: number): { at: number; before: number; after: number }[] {
-  const gaps = [];
+/** Each moment of a year at which the clocks change: its minute of the week in UTC, and the offsets around it. */
+function changesOf(timezone: string, year: number): { at: number; before: number; after: number }[] {
+  const changes = [];
   let before = zoneOffsetMinutes(Date.UTC(year, 0), timezone);
   for (let dayMs = Date.UTC(year, 0); dayMs < Date.UTC(year + 1, 0); dayMs += DAY_MS) {
     const after = zoneOffsetMinutes(dayMs + DAY_MS, timezone);
-    if (after > before) {
+    if (after !== before) {
       let minutes = 0;
       while (zoneOffsetMinutes(dayMs + minutes * MINUTE_MS, timezone) === before) minutes++;
-      gaps.push({ at: new Date(dayMs).getUTCDay() * 1440 + minutes, before, after });
+      changes.push({ at: new Date(dayMs).getUTCDay() * 1440 + minutes, before, after });
     }
     before = after;
   }
-  return gaps;
+  return changes;
 }
 
 /** A cron trigger, in UTC, that fires at least whenever the flow is due in its own zone, in summer and winter. */
@@ -41,19 +41,16 @@ export function triggerOf(flow: Flow, timezone: string): string {
     );
 
   const { minute, hour, dayOfWeek } = new CronPattern(cron, undefined, { sloppyRanges: true });
-  const year = new Date().getUTCFullYear();
-  const offsets = new Set(
-    Array.from({ length: 12 }, (_, month) => zoneOffsetMinutes(Date.UTC(year, month, 15), timezone)),
-  );
+  const changes = changesOf(timezone, new Date().getUTCFullYear());
+  const offsets = [zoneOffsetMinutes(Date.now(), timezone), ...changes.map(({ after }) => after)];
   const [minutes, hours, days] = [Array(60).fill(false), Array(24).fill(false), Array(7).fill(false)];
-  const gaps = gapsOf(timezone, year);
   const inWeek = (minutes: number): number => (minutes + 2 * WEEK_MINUTES) % WEEK_MINUTES;
 
   for (let local = 0; local < WEEK_MINUTES; local++) {
     if (!minute[local % 60] || !hour[Math.floor(local / 60) % 24] || !dayOfWeek[Math.floor(local / 1440)])
       continue;
-    const skippedBy = gaps.filter(({ at, before, after }) => inWeek(local - before - at) < after - before);
-    const firings = [...[...offsets].map((offset) => local - offset), ...skippedBy.map(({ at }) => at)];
+    const skippedBy = changes.filter(({ at, before, after }) => inWeek(local - before - at) < after - before);
+    const firings = [...offsets.map((offset) => local - offset), ...skippedBy.map(({ at }) => at)];
     for (const utc of firings.map(inWeek)) {
       minutes[utc % 60] = true;
       hours[Math.floor(utc / 60) % 24] = true;
