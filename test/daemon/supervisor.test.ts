@@ -1,9 +1,8 @@
 import { expect, it } from 'vitest';
 import { TestClock } from '../support/clock.ts';
 import { startPulse } from '../support/daemon.ts';
+import { healthOf } from '../support/health.ts';
 import { job } from '../support/home.ts';
-
-const healthOf = async (pulse, name) => (await pulse.health()).subsystems[name];
 
 it('restarts a module whose start fails, waiting longer each time', async () => {
   let starts = 0;

@@ -15,7 +15,7 @@ import { fakeIssues, TOKEN } from '../support/fake-issues.ts';
 import { fakeNtfy } from '../support/fake-ntfy.ts';
 import { fakeProgram } from '../support/fake-program.ts';
 import { fakeSmtp } from '../support/fake-smtp.ts';
-import { unwell } from '../support/health.ts';
+import { healthOf, unwell } from '../support/health.ts';
 import { job } from '../support/home.ts';
 import { deliveries, firstAttempt } from '../support/outbox.ts';
 import { catchTimers } from '../support/real-timers.ts';
@@ -26,7 +26,6 @@ const BYSTANDER = job('greet', { command: 'echo Hello', output: 'log' });
 const LOOPBACK_URL = /http:\/\/127\.0\.0\.1:\d+/;
 
 const start = (config, options) => startPulse({ config: `${config}\n${BYSTANDER}`, ...options });
-const healthOf = async (pulse, name) => (await pulse.health()).subsystems[name];
 
 /** Puts an unreliable front before a fake, and gives the fake's config with that address. */
 async function inFrontOf({ config }) {

@@ -23,3 +23,5 @@ export async function expectHealthy(pulse) {
   expect(reasons).toEqual([]);
   expect(uptime).toBeGreaterThanOrEqual(0);
 }
+
+export const healthOf = async (pulse, name) => (await pulse.health()).subsystems[name];
