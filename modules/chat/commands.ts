@@ -16,6 +16,8 @@ export interface CommandCall {
   args: string;
   decisions: Decisions;
   replies: Replies;
+  /** Where the output goes, if the command came from a group. */
+  privateChat: string | undefined;
   /** Ends the chat's current turn. False if there was none. */
   stop(): Promise<boolean>;
 }
@@ -55,11 +57,11 @@ function notificationId(context: ModuleContext, id: string): string {
   throw new Error('There is no notification with that id. `pulse notifications list` shows them.');
 }
 
-async function runJob({ context, message, args: name, replies }: CommandCall): Promise<string> {
+async function runJob({ context, message, args: name, replies, privateChat }: CommandCall): Promise<string> {
   if (!name) throw new Error('Name the job, as in /run backup. /jobs lists them.');
   const cron = context.need('cron');
   const { id, finished } = cron.runJob(name, 'manual');
-  replies.say(message.surface, { chat: message.chat }, `Started ${name}.`);
+  replies.say(message.surface, { chat: privateChat ?? message.chat }, `Started ${name}.`);
 
   await finished;
   const { status, reason, output } = cron.findRun(id) ?? {};

@@ -4,6 +4,7 @@ import { messageOf } from '../../daemon/errors.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
 import { CHAT_COMMANDS, parseCommand } from './commands.ts';
 import { Decisions } from './decisions.ts';
+import { ASKED_IN_PRIVATE, hasPrivateOutput } from './groups.ts';
 import type { Inbox, StoredMessage } from './inbox.ts';
 import { isQuestion, promptsFor } from './prompts.ts';
 import type { Replies, Reply } from './replies.ts';
@@ -67,11 +68,21 @@ export class Dispatcher {
     const registration = this.surfaces.get(surfaceName);
     if (!registration) throw new Error(`The surface "${surfaceName}" is not registered.`);
     if (!registration.surface.allows(message.sender)) return false;
+    if (message.isOverheard) return true;
 
     this.inbox.add(surfaceName, message, this.context.clock.now());
     registration.received++;
     this.wake();
     return true;
+  }
+
+  /** Whether the turn that is running for this owner of conversations will be answered in a group. */
+  isInGroup(owner: string): boolean {
+    const message = this.turns.get(owner)?.message;
+    return (
+      message !== undefined &&
+      this.surfaces.get(message.surface)?.surface.privateChat?.(message) !== undefined
+    );
   }
 
   /** In the original's words. */
@@ -111,7 +122,10 @@ export class Dispatcher {
           // One that Pulse's own stop kept from beginning is taken up at the next start.
           return this.context.signal.aborted ? undefined : { outcome: 'failed', text: messageOf(error) };
         });
-        if (reply) this.replies.finish(message.id, reply);
+        const privateChat = hasPrivateOutput(message.text)
+          ? registration.surface.privateChat?.(message)
+          : undefined;
+        if (reply) this.replies.finish(message.id, reply, privateChat);
         if (reply?.text) registration.responded++;
 
         this.taken.delete(message.id);
@@ -134,7 +148,14 @@ export class Dispatcher {
     const written = parseCommand(message.text);
     const command = CHAT_COMMANDS.find(({ name }) => name === written?.name);
     if (written && command) {
-      const call = { context, message, args: written.args, decisions, replies };
+      const call = {
+        context,
+        message,
+        args: written.args,
+        decisions,
+        replies,
+        privateChat: surface.privateChat?.(message),
+      };
       return atOnce(() => command.run({ ...call, stop: () => this.stop(message) }));
     }
 
@@ -180,7 +201,10 @@ export class Dispatcher {
     return turn !== undefined || hadWork === true;
   }
 
-  /** Puts an approval to every surface. A question goes only to its own chat, whose next message answers it. */
+  /**
+   * Puts an approval to every surface, and never to a group, since it shows the whole call. A question goes only to
+   * its own chat, whose next message answers it.
+   */
   private ask(id: string): void {
     const waiting = this.context.use('agent')?.approvals.list();
     const approval = waiting?.find((candidate) => candidate.id === id);
@@ -190,13 +214,19 @@ export class Dispatcher {
     const chats: string[] = [];
     for (const { surface } of this.surfaces.values()) {
       const isOrigin = origin?.surface === surface.name;
-      const chat = isOrigin ? origin.chat : !isQuestion(approval) && surface.ownerChat();
+      const privateChat = isOrigin ? surface.privateChat?.(origin) : surface.ownerChat();
+      const chat = isQuestion(approval)
+        ? isOrigin && origin.chat
+        : (privateChat ?? (isOrigin && origin.chat));
       if (!chat) continue;
 
       chats.push(chatKey({ surface: surface.name, chat }));
-      const preface = isOrigin ? '' : `In a conversation of ${approval.owner}:\n`;
-      for (const { text, buttons } of promptsFor(approval, surface.hasButtons))
+      const isMoved = isOrigin && chat !== origin.chat;
+      const preface = isOrigin && !isMoved ? '' : `In a conversation of ${approval.owner}:\n`;
+      const place = { hasButtons: surface.hasButtons, isGroup: isOrigin && privateChat !== undefined };
+      for (const { text, buttons } of promptsFor(approval, place))
         this.replies.say(surface.name, { chat, buttons }, preface + text);
+      if (isMoved) this.replies.say(surface.name, { chat: origin.chat }, ASKED_IN_PRIVATE);
     }
     this.decisions.add(approval, chats, this.inbox.newestId());
   }

@@ -25,6 +25,7 @@ export const chatEntry: ModuleEntry = {
      CREATE INDEX chat_messages_unfinished ON chat_messages (status) WHERE finished_at IS NULL;
      CREATE INDEX chat_messages_unsent ON chat_messages (id) WHERE reply IS NOT NULL;`,
     'ALTER TABLE chat_messages ADD COLUMN is_typed INTEGER NOT NULL DEFAULT 0;',
+    'ALTER TABLE chat_messages ADD COLUMN reply_chat TEXT;',
   ],
   load: () => import('./index.ts'),
 };

@@ -20,6 +20,8 @@ export interface StoredMessage {
   draft: string | null;
   /** Kept only until the outbox has it. */
   reply: string | null;
+  /** Set when the reply goes to the sender's private chat, and not to the group where it was asked for. */
+  reply_chat: string | null;
   notification_id: string | null;
   received_at: number;
   finished_at: number | null;
@@ -69,6 +71,11 @@ export class Inbox {
 
   setDraft(id: number, draft: string | null): void {
     this.db.withoutSync(() => this.db.run('UPDATE chat_messages SET draft = ? WHERE id = ?', draft, id));
+  }
+
+  /** Sends the reply elsewhere, unless the message became a turn: the model knows who reads its answer. */
+  redirectOutput(id: number, chat: string): void {
+    this.db.run('UPDATE chat_messages SET reply_chat = ? WHERE id = ? AND turn_id IS NULL', chat, id);
   }
 
   /** The text goes, so that deleting a conversation leaves no copy of the message here. */

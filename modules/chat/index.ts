@@ -4,6 +4,7 @@ import { newestFirstQuery, toPage } from '../../daemon/http/api.ts';
 import { defineModule, type ModuleContext } from '../../daemon/modules/contract.ts';
 import { listCommands } from './commands.ts';
 import { Dispatcher } from './dispatcher.ts';
+import { IN_A_GROUP } from './groups.ts';
 import { Inbox } from './inbox.ts';
 import { Replies } from './replies.ts';
 
@@ -34,6 +35,12 @@ export default defineModule({
 
     addRoute(context, inbox);
     context.whenAvailable('notify', () => void replies.sendStored());
+    context.whenAvailable('agent', (agent) =>
+      agent.registerPromptSection({
+        name: 'Group chat',
+        text: ({ root }) => (dispatcher.isInGroup(root.request.conversation.owner) ? IN_A_GROUP : ''),
+      }),
+    );
     context.onReady(() => dispatcher.open());
     context.onPrune((nowMs) => inbox.prune(nowMs));
     // It has no settings, and a restart would cut its turns short.

@@ -29,7 +29,10 @@ export function questionsOf(approval: Approval): z.infer<typeof questionInput>['
 }
 
 /** One prompt for an approval, or one for each of its questions. */
-export function promptsFor(approval: Approval, hasButtons: boolean): Prompt[] {
+export function promptsFor(
+  approval: Approval,
+  { hasButtons, isGroup }: { hasButtons: boolean; isGroup: boolean },
+): Prompt[] {
   if (!isQuestion(approval)) return [approvalPrompt(approval, hasButtons)];
 
   return questionsOf(approval).map(({ question, options }, questionIndex) => ({
@@ -37,6 +40,7 @@ export function promptsFor(approval: Approval, hasButtons: boolean): Prompt[] {
       question,
       ...options.map(({ label, description }) => `• ${label}${description ? `: ${description}` : ''}`),
       hasButtons && options.length > 0 ? 'Press one, or write your answer.' : 'Write your answer.',
+      ...(isGroup ? ['In a group, write it as a reply to this message.'] : []),
     ].join('\n'),
     buttons: options.map(({ label }, index) => [
       { label, command: `/pick ${approval.id} ${questionIndex} ${index}` },

@@ -1,4 +1,5 @@
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { ANSWERED_IN_PRIVATE } from './groups.ts';
 import type { Inbox, Outcome } from './inbox.ts';
 import { chatKey, type ReplyDetails } from './surface.ts';
 
@@ -17,9 +18,10 @@ export class Replies {
     this.inbox = inbox;
   }
 
-  /** Ends a message and stores its reply in one commit. */
-  finish(id: number, { outcome, text }: Reply): void {
+  /** Ends a message and stores its reply in one commit. A command's output goes to `privateChat`, if given. */
+  finish(id: number, { outcome, text }: Reply, privateChat?: string): void {
     this.context.db.transaction(() => {
+      if (privateChat) this.inbox.redirectOutput(id, privateChat);
       this.inbox.finish(id, outcome, text, this.context.clock.now());
       this.sendStored();
     });
@@ -28,8 +30,9 @@ export class Replies {
   /** While the outbox is down, replies wait in the inbox. */
   sendStored(): void {
     this.context.db.transaction(() => {
-      for (const { id, surface, chat, draft, reply } of this.inbox.unsentReplies()) {
-        const notificationId = this.say(surface, { chat, draft }, reply);
+      for (const { id, surface, chat, draft, reply, reply_chat } of this.inbox.unsentReplies()) {
+        const notificationId = this.say(surface, reply_chat ? { chat: reply_chat } : { chat, draft }, reply);
+        if (reply_chat) this.say(surface, { chat }, ANSWERED_IN_PRIVATE);
         if (notificationId) this.inbox.markSent(id, notificationId);
       }
     });

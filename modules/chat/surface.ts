@@ -9,6 +9,8 @@ export interface IncomingMessage {
   text: string;
   /** Anything else, such as files and quotes. It is stored as JSON, and comes back to `open`. */
   content?: unknown;
+  /** It was said in a group, to someone else. It is neither stored nor answered. */
+  isOverheard?: boolean | undefined;
 }
 
 /** Pressing it sends `command` as the presser's message. */
@@ -43,6 +45,8 @@ export interface Surface {
   allows(sender: string): boolean;
   /** The private chat of the first allowed user, where approvals that began elsewhere are put. */
   ownerChat(): string | undefined;
+  /** For a message in a chat that others can read: the chat that its sender has with Pulse alone. */
+  privateChat?(message: { chat: string; sender: string }): string | undefined;
   /** Makes a request of a message that has `content`. What it throws is the reply. */
   open(
     message: { text: string; content: string },

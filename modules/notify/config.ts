@@ -35,6 +35,7 @@ const telegramSchema = z.object({
   principal_chat_id: optionalText,
   allowed_users: z.optional(z.array(z.string())),
   api_root: z._default(serviceUrl, 'https://api.telegram.org'),
+  require_mention: readByChat,
   max_turns: readByChat,
   sdk_timeout_ms: readByChat,
   edit_interval_ms: readByChat,

@@ -20,6 +20,7 @@ export const telegramSchema = z.object({
       allowed_users: z.optional(z.array(z.string())),
       principal_chat_id: z.optional(z.string()),
       api_root: z._default(serviceUrl, 'https://api.telegram.org'),
+      require_mention: z._default(z.boolean(), true),
       max_turns: z.optional(integerBetween(1, 1000)),
       sdk_timeout_ms: z.optional(integerBetween(1, MAX_TIMER_MS)),
       edit_interval_ms: z._default(integerBetween(1, MINUTE_MS), 800),

@@ -1,6 +1,7 @@
 import { type Diagnosis, defineModule, type ModuleContext } from '../../daemon/modules/contract.ts';
 import { RecentFailures } from '../../daemon/recent-failures.ts';
 import type { Surface } from '../chat/index.ts';
+import { isGroup } from './addressing.ts';
 import { Bot, keyboard } from './bot.ts';
 import { botToken, configuredUsers, NO_TOKEN, type TelegramConfig, telegramSchema } from './config.ts';
 import { openContent } from './content.ts';
@@ -51,7 +52,8 @@ function listen(context: ModuleContext<TelegramConfig>, store: TelegramStore, bo
     timeoutMs: sdk_timeout_ms,
     hasButtons: true,
     allows: (sender) => users().includes(sender),
-    ownerChat: () => users()[0],
+    ownerChat: () => users().find((id) => !isGroup(id)),
+    privateChat: ({ chat, sender }) => (isGroup(chat) ? sender : undefined),
     open: ({ content }, signal) =>
       openContent({ context, bot, store, failures, signal }, JSON.parse(content)),
     showProgress: (chat, onDraft) => showDraft({ context, bot }, chat, onDraft),

@@ -1,9 +1,11 @@
-import type { Update } from 'grammy/types';
+import type { Message, Update } from 'grammy/types';
 import { backoffMs, isRecent, MINUTE_MS, SECOND_MS, sleep } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { ChatService } from '../chat/index.ts';
+import { isAddressed, isGroup } from './addressing.ts';
 import { type Bot, BotError } from './bot.ts';
+import type { TelegramConfig } from './config.ts';
 import type { TelegramStore } from './store.ts';
 import { toIncoming } from './updates.ts';
 
@@ -32,11 +34,12 @@ export class Poller {
   private failure: string | undefined;
   private conflict: { problem: string; atMs: number } | undefined;
   private hasMenu = false;
-  private readonly context: ModuleContext;
+  private addressedAlbum: string | undefined;
+  private readonly context: ModuleContext<TelegramConfig>;
   private readonly bot: Bot;
   private readonly store: TelegramStore;
 
-  constructor(context: ModuleContext, bot: Bot, store: TelegramStore) {
+  constructor(context: ModuleContext<TelegramConfig>, bot: Bot, store: TelegramStore) {
     this.context = context;
     this.bot = bot;
     this.store = store;
@@ -124,9 +127,23 @@ export class Poller {
     const isPaired = code && this.store.pair(code, { id: incoming.sender, name: from?.first_name ?? '' });
     if (isPaired) this.context.log.info({ sender: incoming.sender }, 'A Telegram user was paired');
 
-    const isHeard = this.chat().receive('telegram', isPaired ? { ...incoming, text: '/start' } : incoming);
+    const isHeard = this.chat().receive('telegram', {
+      ...incoming,
+      text: isPaired ? '/start' : incoming.text,
+      isOverheard: update.message && this.isOverheard(update.message),
+    });
     if (!isHeard) this.lastStranger = incoming.sender;
     return isHeard;
+  }
+
+  private isOverheard(message: Message): boolean {
+    if (!isGroup(String(message.chat.id)) || !this.context.config.telegram.require_mention) return false;
+
+    // An album comes as one message for each file, and only the first has the caption.
+    const album = message.media_group_id;
+    if (!isAddressed(message, this.bot)) return !album || album !== this.addressedAlbum;
+    this.addressedAlbum = album ?? this.addressedAlbum;
+    return false;
   }
 
   /** Chat works without a menu, so only a failure that may pass is tried again. */

@@ -1,5 +1,6 @@
 import type { Message, Update } from 'grammy/types';
 import type { IncomingMessage } from '../chat/index.ts';
+import { type BotIdentity, isForwarded, readCommand, repliedMessage, withoutGreeting } from './addressing.ts';
 
 export interface FileReference {
   id: string;
@@ -26,7 +27,7 @@ export interface Content {
 /** Undefined for an update that is not said to this bot by a person. */
 export function toIncoming(
   { update_id, message, callback_query: press }: Update,
-  bot: { id: string; username: string | undefined },
+  bot: BotIdentity,
 ): IncomingMessage | undefined {
   const id = `${bot.id}:${update_id}`;
   if (press?.message && press.data)
@@ -37,9 +38,9 @@ export function toIncoming(
   const from = { id, chat: chatOf(message), sender: String(message.from.id) };
   const own = pieceOf(message);
   const isTyped = message.text !== undefined && !own.isOutside;
-  const [, command, addressee, rest] = (isTyped && /^(\/\w+)(?:@(\w+))?(\s.*)?$/s.exec(own.text)) || [];
-  if (addressee && addressee.toLowerCase() !== bot.username?.toLowerCase()) return undefined;
-  if (command) return { ...from, text: command + (rest ?? '') };
+  if (isTyped) own.text = withoutGreeting(own.text, bot);
+  const command = isTyped ? readCommand(own.text, bot) : undefined;
+  if (command) return command.addressee === 'another bot' ? undefined : { ...from, text: command.text };
   if (!own.text && !own.file && !isUnreadable(message)) return undefined;
 
   const quoted = quoteOf(message);
@@ -61,13 +62,12 @@ function isUnreadable(message: Message): boolean {
 
 function pieceOf(message: Message): Piece {
   const file = fileOf(message);
-  const isForwarded = ['forward_origin', 'forward_date', 'via_bot'].some((field) => field in message);
   const isOwnVoice = message.voice !== undefined;
   const text = message.text ?? message.caption ?? '';
   return {
     text: text && isUnreadable(message) ? `${text}\n[It came with a video, which cannot be shown.]` : text,
     file,
-    isOutside: isForwarded || (file !== undefined && !isOwnVoice),
+    isOutside: isForwarded(message) || (file !== undefined && !isOwnVoice),
   };
 }
 
@@ -82,7 +82,9 @@ function fileOf({ photo, document, voice, audio }: Message): FileReference | und
 }
 
 /** The bot's own messages count as outside text too, since a job's output can repeat anyone's words. */
-function quoteOf({ reply_to_message: replied, quote, from }: Message): Piece | undefined {
+function quoteOf(message: Message): Piece | undefined {
+  const { quote, from } = message;
+  const replied = repliedMessage(message);
   if (!replied) return quote && { text: quote.text, isOutside: true };
 
   const { text, file, isOutside } = pieceOf(replied);

@@ -3,18 +3,32 @@ import { answerAsTelegram, BOT_TOKEN, Refusal, shownText } from './fake-chat.ts'
 import { serve } from './server.ts';
 
 export const OWNER = 42;
+export const BOT = { id: 123456, is_bot: true, username: 'PulseBot' };
+
+/** The mentions, commands and addresses that Telegram marks in a text. Offsets count UTF-16 units. */
+function entitiesOf(text) {
+  const marks = /(?<email>\w+@\w+\.\w+)|(?<!\S)(?<bot_command>\/\w+(?:@\w+)?)|(?<!\w)(?<mention>@\w+)/g;
+  const entities = [...(text ?? '').matchAll(marks)].map(({ 0: found, index, groups }) => ({
+    type: Object.keys(groups).find((type) => groups[type]),
+    offset: index,
+    length: found.length,
+  }));
+  return entities.length > 0 ? entities : undefined;
+}
 
 /**
  * A strict Bot API. Polls are held open, a new one ends the old with 409, and an update is forgotten only when a
  * later offset is sent. `failures[method]` spoil the next calls: `[code, description, parameters]`, 'hang' or 'drop'.
+ * The bot hears all that is said in a group, as an admin does. It cannot write to the users in `neverStarted`.
  */
 export async function fakeBotApi() {
   const changes = new EventEmitter();
   const bot = { updates: [], messages: [], calls: [], failures: {}, files: {}, conflicts: 0, nextId: 100 };
+  bot.neverStarted = new Set();
   let openPoll;
 
   const methods = {
-    getMe: () => ({ id: 123456, is_bot: true, username: 'PulseBot' }),
+    getMe: () => BOT,
     sendChatAction: () => true,
     answerCallbackQuery: () => true,
     getFile: ({ file_id }) => {
@@ -45,6 +59,8 @@ export async function fakeBotApi() {
       return bot.updates.slice(0, 100);
     },
     sendMessage(body) {
+      if (bot.neverStarted.has(body.chat_id))
+        throw new Refusal(403, "Forbidden: bot can't initiate conversation with a user");
       const message = { ...body, shown: shownText(body), message_id: bot.messages.length + 1, edits: 0 };
       bot.messages.push(message);
       return { message_id: message.message_id };
@@ -90,15 +106,24 @@ export async function fakeBotApi() {
     callsOf: (method) => bot.calls.filter((call) => call.method === method),
     shown: () => bot.messages.map(({ shown }) => shown),
 
-    /** A person's message. A negative `chat` is a group. */
+    /** A person's message. A negative `chat` is a group. In a forum's topic, it is a reply to the topic's opening. */
     say(text, { from = OWNER, chat = from, name = 'Test', ...more } = {}) {
       const place = { id: chat, type: chat < 0 ? 'supergroup' : 'private' };
+      const opening = {
+        message_id: more.message_thread_id,
+        from: BOT,
+        forum_topic_created: { name: 'Topic' },
+      };
+      bot.neverStarted.delete(chat);
       push({
         message: {
           message_id: bot.nextId,
           from: { id: from, first_name: name },
           chat: place,
           text,
+          entities: entitiesOf(text),
+          caption_entities: entitiesOf(more.caption),
+          reply_to_message: more.is_topic_message ? opening : undefined,
           ...more,
         },
       });
@@ -108,7 +133,14 @@ export async function fakeBotApi() {
       const buttonOf = (message) =>
         message.reply_markup?.inline_keyboard.flat().find(({ text }) => text === label);
       const pressed = bot.messages.findLast(buttonOf);
-      const message = { message_id: pressed.message_id, chat: { id: pressed.chat_id } };
+      const message = {
+        message_id: pressed.message_id,
+        chat: { id: pressed.chat_id },
+        ...(pressed.message_thread_id && {
+          is_topic_message: true,
+          message_thread_id: pressed.message_thread_id,
+        }),
+      };
       push({
         callback_query: {
           id: String(bot.nextId),

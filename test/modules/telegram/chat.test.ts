@@ -26,7 +26,9 @@ describe('who is heard', () => {
     bot.say('in the chat of the owner', { from: 7, chat: OWNER });
     bot.say('/jobs@OtherBot', { chat: -5 });
     expect(await replyTo('first')).toBe('One');
-    expect(await replyTo('second', { chat: -5, is_topic_message: true, message_thread_id: 9 })).toBe('Two');
+    expect(
+      await replyTo('@PulseBot second', { chat: -5, is_topic_message: true, message_thread_id: 9 }),
+    ).toBe('Two');
     expect(await replyTo('third')).toBe('Three');
 
     expect(bot.messages).toMatchObject([
