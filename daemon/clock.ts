@@ -1,3 +1,5 @@
+import { afterAwake } from './awake-timers.ts';
+
 export const SECOND_MS = 1000;
 export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
@@ -11,16 +13,13 @@ export type Cancel = () => void;
 export interface Clock {
   /** Wall time in milliseconds. It can jump either way. */
   now(): number;
-  /** Timers may stand still while the machine sleeps: compare with `now()` when the date matters. */
+  /** Counts time awake, so no deadline passes while the machine sleeps. Compare with `now()` when the date matters. */
   after(delayMs: number, callback: () => unknown): Cancel;
 }
 
 export const systemClock: Clock = {
   now: Date.now,
-  after(delayMs, callback) {
-    const timer = setTimeout(callback, Math.min(delayMs, MAX_TIMER_MS));
-    return () => clearTimeout(timer);
-  },
+  after: (delayMs, callback) => afterAwake(Math.min(delayMs, MAX_TIMER_MS), callback),
 };
 
 export function every(clock: Clock, intervalMs: number, callback: () => unknown): Cancel {

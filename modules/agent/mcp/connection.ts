@@ -5,7 +5,8 @@ import {
   StreamableHTTPClientTransport,
   type Tool,
 } from '@modelcontextprotocol/client';
-import { type Cancel, MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
+import { abortWith, untilAborted } from '../../../daemon/abort.ts';
+import { type Cancel, MAX_TIMER_MS, MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
 import { messageOf } from '../../../daemon/errors.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { VERSION } from '../../../daemon/version.ts';
@@ -41,7 +42,9 @@ export class McpConnection {
   async call(name: string, input: Record<string, unknown>, signal: AbortSignal): Promise<CallToolResult> {
     try {
       const result = await this.use((client) =>
-        client.callTool({ name, arguments: input }, { signal, timeout: this.settings.timeout_ms }),
+        this.within(this.settings.timeout_ms, signal, (options) =>
+          client.callTool({ name, arguments: input }, options),
+        ),
       );
       this.failure = undefined;
       return result;
@@ -73,17 +76,39 @@ export class McpConnection {
     }
   }
 
+  /** The client's own timeout would count time asleep, so the deadline is on Pulse's clock instead. */
+  private async within<Result>(
+    limitMs: number,
+    signal: AbortSignal,
+    request: (options: { signal: AbortSignal; timeout: number }) => Promise<Result>,
+  ): Promise<Result> {
+    const controller = new AbortController();
+    const release = abortWith(signal, controller);
+    const cancelDeadline = this.context.clock.after(limitMs, () =>
+      controller.abort(new Error(`The request timed out after ${limitMs / SECOND_MS} s.`)),
+    );
+    try {
+      return await untilAborted(controller.signal, () =>
+        request({ signal: controller.signal, timeout: MAX_TIMER_MS }),
+      );
+    } finally {
+      cancelDeadline();
+      release();
+    }
+  }
+
   private async connect(): Promise<Client> {
     const { url, headers } = this.settings;
+    const { signal } = this.context;
     const child = url ? undefined : new ChildTransport(this.context, this.settings);
     const client = new Client({ name: 'pulse', version: VERSION });
-    const options = { timeout: CONNECT_MS, signal: this.context.signal };
     try {
-      await client.connect(
-        child ?? new StreamableHTTPClientTransport(new URL(url ?? ''), { requestInit: { headers } }),
-        options,
-      );
-      this.tools = (await client.listTools(undefined, options)).tools;
+      const transport =
+        child ?? new StreamableHTTPClientTransport(new URL(url ?? ''), { requestInit: { headers } });
+      await this.within(CONNECT_MS, signal, (options) => client.connect(transport, options));
+      this.tools = (
+        await this.within(CONNECT_MS, signal, (options) => client.listTools(undefined, options))
+      ).tools;
     } catch (error) {
       await (child ?? client).close();
       this.client = undefined;
