@@ -20,6 +20,8 @@ export interface Findings<State> {
   state: State;
   /** The sources that could not be checked, when others could. A check that can do nothing throws. */
   problems?: string[];
+  /** Those of the problems that are transient. */
+  outages?: string[];
   /** Set when there are problems, and yet at least one source was read. */
   isPartial?: true;
 }
@@ -29,13 +31,18 @@ export type Check<Settings, State> = (context: CheckContext<Settings, State>) =>
 export function partial(
   problems: string[],
   wasAnyRead: boolean,
-): Pick<Findings<unknown>, 'problems' | 'isPartial'> {
-  return { problems, ...(problems.length > 0 && wasAnyRead && { isPartial: true }) };
+  outages: string[] = [],
+): Pick<Findings<unknown>, 'problems' | 'outages' | 'isPartial'> {
+  return {
+    problems,
+    ...(outages.length > 0 && { outages }),
+    ...(problems.length > 0 && wasAnyRead && { isPartial: true }),
+  };
 }
 
 /** A failure that the user can act on, which the command prints without a stack. */
-export function cannotCheck(message: string): PulseError {
-  return new PulseError('cannot_start', message);
+export function cannotCheck(message: string, { isTransient = false } = {}): PulseError {
+  return new PulseError(isTransient ? 'temporarily_unavailable' : 'cannot_start', message);
 }
 
 /** Text from outside, made unable to add a line to a report or to drive a terminal. */

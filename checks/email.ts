@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import { ImapFlow, type MessageEnvelopeObject } from 'imapflow';
 import { SECOND_MS } from '../daemon/clock.ts';
-import { messageOf } from '../daemon/errors.ts';
+import { codeOf, messageOf } from '../daemon/errors.ts';
+import { isTransient } from '../daemon/transient.ts';
 import type { CheckSettings } from '../modules/checks/config.ts';
 import type { MailHeading } from '../modules/checks/triage.ts';
 import { mailSecurity } from '../modules/notify/mail-security.ts';
@@ -118,10 +119,24 @@ export async function readUnread(
       error instanceof Error && 'responseText' in error ? String(error.responseText) : messageOf(error);
     throw cannotCheck(
       `${mailbox} on ${host} could not be read: ${oneLine(cause).replace(/\.$/, '')}. Check [checks.email].`,
+      { isTransient: isTransient(error) || isTransientForImap(error) },
     );
   } finally {
     client.close();
   }
+}
+
+/** The library's own codes for a connection that stalled or closed, and a server's for being busy (RFC 5530). */
+function isTransientForImap(error: unknown): boolean {
+  const serverCode = error instanceof Error && 'serverResponseCode' in error ? error.serverResponseCode : '';
+  return (
+    /^(ETIMEOUT|(CONNECT|GREETING|UPGRADE)_TIMEOUT|NoConnection|EConnectionClosed|ClosedAfterConnect\w+|ETHROTTLE)$/.test(
+      codeOf(error) ?? '',
+    ) ||
+    serverCode === 'UNAVAILABLE' ||
+    serverCode === 'INUSE' ||
+    serverCode === 'LIMIT'
+  );
 }
 
 function toMail(uid: number, { from, subject, messageId, date }: MessageEnvelopeObject = {}): Mail {

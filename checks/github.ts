@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { isoTime, SECOND_MS } from '../daemon/clock.ts';
 import { messageOf } from '../daemon/errors.ts';
 import { type OutsideResponse, readJson, requestOutside } from '../daemon/outside-request.ts';
+import { isTransient, isTransientStatus, TransientError } from '../daemon/transient.ts';
 import type { CheckSettings } from '../modules/checks/config.ts';
 import { githubHeaders, readRateLimit } from '../modules/worker/github-rules.ts';
 import { type Check, type CheckContext, cannotCheck, firstOf, oneLine, partial } from './check.ts';
@@ -43,6 +44,7 @@ export const checkGithub: Check<CheckSettings<'github'>, GithubState> = async (c
   const state: GithubState = { repos: {}, limitedUntilMs: context.state?.limitedUntilMs ?? 0 };
   const lines: string[] = [];
   const problems = new Set<string>();
+  const outages: string[] = [];
   let wasAnyRead = false;
 
   // One at a time, as GitHub asks.
@@ -61,10 +63,11 @@ export const checkGithub: Check<CheckSettings<'github'>, GithubState> = async (c
         ),
       );
     } catch (error) {
+      if (isTransient(error) && !problems.has(messageOf(error))) outages.push(messageOf(error));
       problems.add(messageOf(error));
     }
   }
-  return { lines, state, ...partial([...problems], wasAnyRead) };
+  return { lines, state, ...partial([...problems], wasAnyRead, outages) };
 };
 
 function repoName(written: string): string {
@@ -97,6 +100,8 @@ async function newPulls(
     if (response.status === 304 && before) return { pulls: [], seen: before };
 
     const pulls = response.status === 200 ? readJson(response, pullList) : undefined;
+    if (isTransientStatus(response.status))
+      throw new TransientError(`GitHub answered ${response.status} for ${repo}.`);
     if (!pulls) {
       const cause = oneLine(readJson(response, errorAnswer)?.message ?? 'not a list of pull requests');
       throw new Error(
@@ -130,7 +135,7 @@ async function request(
   const { settings, config, clock, signal } = context;
   const token = (settings.token ?? config.env.GITHUB_TOKEN)?.trim();
   const limitError = (): Error =>
-    new Error(
+    new TransientError(
       `GitHub's rate limit is used up until ${isoTime(state.limitedUntilMs)}. ` +
         (token ? 'Run this check less often.' : 'Set token under [checks.github] for a higher one.'),
     );

@@ -5,18 +5,28 @@ import { messageOf } from '../daemon/errors.ts';
 import { requestOutside } from '../daemon/outside-request.ts';
 import { plural } from '../daemon/text.ts';
 import { isWebAddress } from '../daemon/validate.ts';
+import { isLoopback } from '../daemon/web/is-loopback.ts';
 import type { CheckSettings } from '../modules/checks/config.ts';
-import { type Check, type CheckContext, cannotCheck, oneLine } from './check.ts';
+import { type Check, type CheckContext, cannotCheck, oneLine, partial } from './check.ts';
+import { isOnline } from './online.ts';
 
 /** A certificate is reported a second time when it has this long left. */
 const LAST_WARNING_DAYS = 3;
 
-const NO_NETWORK = /ENETUNREACH|ENETDOWN|EAI_AGAIN/;
+/** This machine has no route at all. */
+const NO_NETWORK = /ENETUNREACH|ENETDOWN/;
+/** Either the site or this machine has left the network. */
+const NO_CONTACT = /ENOTFOUND|EAI_|EHOSTUNREACH|EHOSTDOWN|EADDRNOTAVAIL|ETIMEDOUT|Timeout|no answer within/;
 
 interface SiteState {
   downSinceMs?: number | undefined;
   /** The expiry and the stage that were last reported. */
   certificate?: string | undefined;
+}
+
+interface Visit {
+  url: string;
+  failure: string | undefined;
 }
 
 type HealthState = Record<string, SiteState>;
@@ -37,12 +47,14 @@ export const checkHealth: Check<CheckSettings<'health'>, HealthState> = async (c
       return { ...site, failure, expiresMs };
     }),
   );
-  if (visits.length > 1 && visits.every(({ failure }) => NO_NETWORK.test(failure ?? '')))
-    throw cannotCheck(`This machine seems to be offline: ${visits[0]?.failure}`);
+  const unknown = await hiddenByOutage(context, visits);
+  const outages = unknown.slice(0, 1).map(({ failure }) => `This machine seems to be offline: ${failure}`);
+  if (outages[0] && unknown.length === visits.length) throw cannotCheck(outages[0], { isTransient: true });
 
   const nowMs = clock.now();
   const lines: string[] = [];
   const state: HealthState = {};
+  for (const { url } of unknown) state[url] = before[url] ?? {};
   for (const { name, url, failure, expiresMs } of visits) {
     if (state[url]) continue;
     let { downSinceMs, certificate } = before[url] ?? {};
@@ -66,8 +78,28 @@ export const checkHealth: Check<CheckSettings<'health'>, HealthState> = async (c
     }
     state[url] = { downSinceMs, certificate };
   }
-  return { lines, state };
+  return { lines, state, ...(outages.length > 0 && partial(outages, true, outages)) };
 };
+
+/** The sites of which nothing is known, because it is this machine that is offline. It may correct a `failure`. */
+async function hiddenByOutage(context: Context, visits: Visit[]): Promise<Visit[]> {
+  const remote = visits.filter(({ url }) => !isLoopback(new URL(url).hostname));
+  const silent = remote.filter(({ failure = '' }) => NO_NETWORK.test(failure) || NO_CONTACT.test(failure));
+  if (silent.length === 0) return [];
+  if (silent.length === remote.length && silent.every(({ failure = '' }) => NO_NETWORK.test(failure)))
+    return silent;
+
+  if (!(await isOnline(context.clock, context.settings.known_host))) return silent;
+
+  // The network may have come back only just now, as it does after sleep.
+  const unresolved = silent.filter(({ failure = '' }) => /ENOTFOUND|EAI_/.test(failure));
+  await Promise.all(
+    unresolved.map(async (visit) => {
+      visit.failure = await whyDown(context, visit.url);
+    }),
+  );
+  return [];
+}
 
 function toSite(site: CheckSettings<'health'>['sites'][number]): { name: string; url: string } {
   const { name, url: written } = typeof site === 'string' ? { name: undefined, url: site } : site;

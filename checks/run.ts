@@ -1,4 +1,4 @@
-import { type Clock, DAY_MS, isRecent } from '../daemon/clock.ts';
+import type { Clock } from '../daemon/clock.ts';
 import type { Config } from '../daemon/config/load.ts';
 import { PulseError } from '../daemon/errors.ts';
 import { didYouMean, truncate } from '../daemon/text.ts';
@@ -6,6 +6,7 @@ import type { Schema } from '../daemon/validate.ts';
 import { CHECK_NAMES, CHECK_SCHEMAS, type CheckName } from '../modules/checks/config.ts';
 import { readSettings } from '../modules/checks/settings.ts';
 import { type Check, type CheckContext, cannotCheck } from './check.ts';
+import { dueProblems, type ProblemMemory } from './problem-memory.ts';
 
 export interface CheckRun {
   config: Config;
@@ -23,11 +24,8 @@ export interface CheckOutcome {
   problems: string[];
   /** The problems that a job's output is to carry. Without this list, any problem fails the run. */
   problemsToSend?: string[] | undefined;
-}
-
-/** Stored beside a check's own state: when each problem that still lasts was last reported. */
-interface ProblemMemory {
-  reported_problems?: Record<string, number>;
+  /** Every problem is transient. */
+  isTransient?: boolean;
 }
 
 const SENTINELS: Partial<Record<CheckName, string>> = { email: 'NO_URGENT', calendar: 'NO_EVENTS' };
@@ -79,7 +77,7 @@ async function perform<Settings, State>(
   const stored = isDaemonRunning
     ? (await callDaemon<{ state: ProblemMemory | null }>('GET', statePath)).state
     : null;
-  const { reported_problems: reported = {}, ...seen } = stored ?? {};
+  const { reported_problems, outage, ...seen } = stored ?? {};
   const { signal } = new AbortController();
   const context = {
     settings,
@@ -89,22 +87,28 @@ async function perform<Settings, State>(
     signal,
     callDaemon,
   };
-  const { lines, state, problems = [], isPartial } = await check(context);
-  const outcome = { report: lines.join('\n'), sentinel: SENTINELS[name] ?? 'NO_ACTION', problems };
+  const findings = await check(context);
+  const { lines, state, problems = [], outages = [], isPartial } = findings;
+  const outcome = {
+    report: lines.join('\n'),
+    sentinel: SENTINELS[name] ?? 'NO_ACTION',
+    problems,
+    ...(outages.length > 0 &&
+      problems.every((problem) => outages.includes(problem)) && { isTransient: true }),
+  };
   if (runId === undefined) return outcome;
 
-  // Failed runs trip the job, and one broken source must not silence the others.
-  const nowMs = clock.now();
-  const isDue = (problem: string): boolean => !isRecent(reported[problem] ?? -Infinity, nowMs, DAY_MS);
-  const problemsToSend = isPartial || lines.length > 0 ? problems.filter(isDue) : undefined;
-  const reported_problems = Object.fromEntries(
-    problems.map((problem) => [problem, problemsToSend?.includes(problem) ? nowMs : reported[problem]]),
-  );
+  // One broken source must not silence the others. When all are broken the run fails, and the scheduler reports that.
+  const remembered = { reported_problems, outage };
+  const { due, memory } =
+    isPartial || lines.length > 0 || problems.length === 0
+      ? dueProblems(findings, remembered, clock.now())
+      : { due: undefined, memory: remembered };
 
   await callDaemon('PUT', statePath, {
-    state: { ...state, ...(problems.length > 0 && { reported_problems }) },
+    state: { ...state, ...memory },
     run_id: runId,
-    has_report: lines.length > 0 || Boolean(problemsToSend?.length),
+    has_report: lines.length > 0 || Boolean(due?.length),
   });
-  return { ...outcome, problemsToSend };
+  return { ...outcome, problemsToSend: due };
 }

@@ -28,6 +28,7 @@ const STATUS_BY_CODE = {
   cannot_start: 500,
   module_unavailable: 503,
   model_not_configured: 503,
+  temporarily_unavailable: 503,
   storage_full: 507,
   storage_read_only: 507,
 } as const;

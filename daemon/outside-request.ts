@@ -4,6 +4,7 @@ import { type Clock, SECOND_MS } from './clock.ts';
 import { codeOf, messageOf } from './errors.ts';
 import { parseJsonText } from './json.ts';
 import { formatBytes, LIMITS } from './limits.ts';
+import { TransientError } from './transient.ts';
 
 export interface OutsideRequest {
   url: string;
@@ -31,7 +32,7 @@ export async function requestOutside(clock: Clock, request: OutsideRequest): Pro
   const controller = new AbortController();
   const release = abortWith(signal, controller);
   const cancelDeadline = clock.after(timeoutMs, () =>
-    controller.abort(new Error(`no answer within ${timeoutMs / SECOND_MS} s`)),
+    controller.abort(new TransientError(`no answer within ${timeoutMs / SECOND_MS} s`)),
   );
 
   try {
@@ -51,7 +52,9 @@ export async function requestOutside(clock: Clock, request: OutsideRequest): Pro
   } catch (error) {
     const cause = error instanceof Error && error.cause ? error.cause : error;
     // The host alone, since a URL can hold a secret.
-    throw new Error(`${new URL(url).host} could not be reached: ${messageOf(cause) || codeOf(cause)}`);
+    throw new Error(`${new URL(url).host} could not be reached: ${messageOf(cause) || codeOf(cause)}`, {
+      cause,
+    });
   } finally {
     cancelDeadline();
     release();

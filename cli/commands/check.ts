@@ -1,7 +1,9 @@
-import { runCheck } from '../../checks/run.ts';
+import { type CheckOutcome, runCheck } from '../../checks/run.ts';
 import { readAddress } from '../../daemon/address.ts';
 import { systemClock } from '../../daemon/clock.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
+import { messageOf } from '../../daemon/errors.ts';
+import { isTransient, TRANSIENT_EXIT_CODE } from '../../daemon/transient.ts';
 import { Client } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
 import { plain, report } from '../terminal.ts';
@@ -17,10 +19,14 @@ export async function check({ home, json, args: [name = ''] }: Invocation): Prom
     runId,
     isDaemonRunning: readAddress(config.paths) !== undefined,
     callDaemon: (method, path, body) => new Client(home).call(method, path, body),
+  }).catch((error): CheckOutcome => {
+    if (runId === undefined || !isTransient(error)) throw error;
+    return { report: '', sentinel: '', problems: [messageOf(error)], isTransient: true };
   });
   const { problems, problemsToSend, sentinel } = outcome;
 
-  if (problems.length > 0 && !problemsToSend) process.exitCode = 1;
+  if (problems.length > 0 && !problemsToSend)
+    process.exitCode = runId !== undefined && outcome.isTransient ? TRANSIENT_EXIT_CODE : 1;
   for (const problem of problems) console.error(`pulse: ${plain(problem)}`);
 
   report(json, { report: outcome.report || null, problems }, () => {

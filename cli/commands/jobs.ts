@@ -28,7 +28,7 @@ export async function list({ home, json }: Invocation): Promise<void> {
         cell(name),
         cell(schedule),
         paintStatus(status),
-        formatTime(next_run_at),
+        formatTime(last_run?.retry_at ?? next_run_at),
         last_run ? `${formatTime(last_run.started_at)} ${paintStatus(last_run.status)}` : '-',
       ]),
     );
@@ -54,6 +54,7 @@ export async function run({ home, json, args, options }: Invocation<{ wait?: boo
     const notes = [
       `${status} in ${durationOf(finished)}.`,
       reason,
+      finished.retry_at && `It is tried again at ${formatTime(finished.retry_at)}.`,
       dropped_bytes > 0 && `${dropped_bytes} more bytes were dropped.`,
     ];
     console.error(

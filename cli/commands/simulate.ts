@@ -9,9 +9,9 @@ import { plural } from '../../daemon/text.ts';
 import { parseRequest } from '../../daemon/validate.ts';
 import { agentSchema } from '../../modules/agent/config.ts';
 import { agentEntry } from '../../modules/agent/entry.ts';
+import { findClaude } from '../../modules/cron/claude-job.ts';
 import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
 import { cronEntry } from '../../modules/cron/entry.ts';
-import { findClaude } from '../../modules/cron/job-types.ts';
 import type { JobOverview } from '../../modules/cron/overview.ts';
 import { previewRequest } from '../../modules/cron/preview.ts';
 import { Schedule } from '../../modules/cron/schedule.ts';
@@ -40,7 +40,7 @@ interface Simulation {
   days: SimulatedDay[];
   clock_changes: ClockChange[];
   not_running: { name: string; status: string }[];
-  /** Jobs that run the user's own `claude` command, whose cost Pulse can neither see nor cap. */
+  /** Jobs that run the user's own `claude` command, whose cost is known only afterwards. */
   uncapped: string[];
   /** False while Pulse is down: only the daemon knows the jobs that its modules add. */
   has_module_jobs: boolean;
@@ -181,7 +181,7 @@ function printSimulation(simulation: Simulation): void {
   }
   if (uncapped.length > 0) {
     console.log(
-      `${paint('yellow', 'Not capped:')} your own \`claude\` command runs ${uncapped.map((name) => cell(name)).join(', ')}.`,
+      `${paint('yellow', 'Not capped:')} your own \`claude\` command runs ${uncapped.map((name) => cell(name)).join(', ')}. Its cost counts towards the daily cap only afterwards.`,
     );
   }
 }

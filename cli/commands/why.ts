@@ -49,6 +49,8 @@ export async function why({ home, json, args: [name = ''] }: Invocation): Promis
   const explanation = [
     job.description && `Its schedule: ${job.description.replace(/\.$/, '')} (${job.timezone}).`,
     job.last_run ? explainRun(job.last_run, job, isRunning) : 'It has never run.',
+    job.last_run?.retry_at &&
+      `That failure may pass, so the run is tried again at ${formatTime(job.last_run.retry_at, job.timezone)}. To stop that: pulse jobs cancel ${shellQuote(name)}`,
     ...(isRunning ? await explainDeliveries(home, job.last_run) : []),
     skipped && explainSkip(skipped, job),
     explainNext(job, isRunning),

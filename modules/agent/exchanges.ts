@@ -1,3 +1,4 @@
+import { answerIn } from './answer.ts';
 import { textOf } from './gateway/model.ts';
 import type { Core } from './session.ts';
 import type { TurnRow } from './turn-store.ts';
@@ -13,12 +14,11 @@ export interface Exchange extends TurnRow {
 export function toExchange({ conversations, turns }: Core, turn: TurnRow): Exchange {
   const { owner, outside_source } = conversations.get(turn.conversation_id);
   const messages = turns.messagesOfTurn(turn.id);
-  const last = messages.at(-1);
   return {
     ...turn,
     owner,
     outside_source,
     question: textOf(messages[0]?.content.slice(0, 1) ?? []),
-    answer: last?.role === 'assistant' ? textOf(last.content) : '',
+    answer: answerIn(messages),
   };
 }

@@ -2,6 +2,7 @@ import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule, type HealthReport, type ModuleContext } from '../../daemon/modules/contract.ts';
 import { RecentFailures } from '../../daemon/recent-failures.ts';
 import type { KeptSince } from '../../daemon/retention-clock.ts';
+import type { JobOutcome } from '../cron/index.ts';
 import { Agent } from './agent.ts';
 import { SandboxStatus } from './bash/sandbox-status.ts';
 import { BackgroundTasks } from './bash/tasks.ts';
@@ -12,7 +13,7 @@ import { type Completion, type CompletionRequest, complete } from './gateway/com
 import { Gateway } from './gateway/gateway.ts';
 import { Ledger } from './gateway/ledger.ts';
 import { addSpendRoute } from './gateway/routes.ts';
-import { agentJobType } from './job-type.ts';
+import { agentJobType, toJobOutcome } from './job-type.ts';
 import { scheduleConsolidation } from './memory/nightly-job.ts';
 import { absentGuards, absentRestrictions } from './permissions/absent-guards.ts';
 import { Approvals } from './permissions/approvals.ts';
@@ -22,7 +23,7 @@ import { addOpenAiRoutes } from './routes/openai.ts';
 import { addPermissionRoutes } from './routes/permissions.ts';
 import { addTurnRoutes } from './routes/turns.ts';
 import type { StandingRights } from './scheduled-command.ts';
-import type { Core, Guard, PromptSection, Restrictions } from './session.ts';
+import type { AgentResult, Core, Guard, PromptSection, Restrictions } from './session.ts';
 import { ConversationStore } from './store.ts';
 import type { Tool } from './tools/tool.ts';
 import { TurnStore } from './turn-store.ts';
@@ -53,6 +54,8 @@ export interface AgentService
   /** One model call with no tools and no conversation, under the caps. It throws only when there is no model. */
   complete(request: CompletionRequest): Promise<Completion>;
   hasModel(): boolean;
+  /** What a turn's result means for the job that asked for it. `spentUsd` is what the run's earlier attempts cost. */
+  toJobOutcome(result: AgentResult, costs: { spentUsd?: number; budgetUsd?: number | undefined }): JobOutcome;
   standingRights(): Promise<StandingRights>;
   findExchange(turnId: number): Exchange | undefined;
   /** The newest `limit` that began in the period, oldest first, from every conversation but subagents'. */
@@ -104,7 +107,7 @@ export default defineModule({
       addOpenAiRoutes,
     ])
       addRoutes({ ...core, agent });
-    context.whenAvailable('cron', (cron) => cron.registerType('agent', agentJobType(agent)));
+    context.whenAvailable('cron', (cron) => cron.registerType('agent', agentJobType(agent, core)));
     scheduleConsolidation(core);
     context.reportHealth(() => agentHealth(core));
     context.onPrune((nowMs, keptSince) => prune(core, nowMs, keptSince));
@@ -118,6 +121,7 @@ export default defineModule({
       slashCommands: () => agent.slashCommands(),
       commandActions: (command, session) => agent.commandActions(command, session),
       runCommand: (command) => agent.runCommand(command),
+      toJobOutcome: (result, costs) => toJobOutcome(core, result, costs),
       hasModel: () => core.gateway.isConfigured,
       standingRights: () => agent.standingRights(),
       findExchange(turnId) {
@@ -146,6 +150,7 @@ function startGateway(context: ModuleContext<AgentConfig>): Gateway {
   ledger.closeAbandoned();
   addSpendRoute(context, ledger, budget);
   context.onPrune((_, keptSince) => ledger.prune(keptSince));
+  context.whenAvailable('cron', (cron) => cron.registerMeter(budget.meter()));
   return new Gateway(context, budget);
 }
 

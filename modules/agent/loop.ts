@@ -1,15 +1,12 @@
 import type { ToolUseBlockParam } from '@anthropic-ai/sdk/resources/messages';
 import { messageOf } from '../../daemon/errors.ts';
 import { plural } from '../../daemon/text.ts';
+import { answerIn, CONTINUE_PROMPT, lastWordsIn } from './answer.ts';
 import type { ModelResult } from './gateway/gateway.ts';
 import { type Block, type Message, textOf } from './gateway/model.ts';
 
 /** How often one turn may ask for the rest of an answer that hit the output limit. */
 const MAX_CONTINUATIONS = 2;
-
-const CONTINUE_PROMPT =
-  'Your reply reached the output limit. Carry on from the exact point where it stopped, repeating nothing. ' +
-  'A tool call that was cut short was not run: make it again, smaller.';
 
 export type TurnStatus = 'success' | 'max_turns' | 'budget' | 'interrupted' | 'refused' | 'error';
 
@@ -35,38 +32,43 @@ export interface LoopOptions {
   /** Gives one result for each call, whatever goes wrong. */
   runTools(calls: ToolUseBlockParam[]): Promise<Block[]>;
   emit(event: LoopEvent): void;
+  /** For an answer that a program reads, to which earlier drafts would do harm. */
+  keepsOnlyLastWords?: boolean;
   maxTurns: number;
   signal: AbortSignal;
 }
 
 export interface LoopResult {
   status: TurnStatus;
-  /** The model's last words. */
+  /** All that the model wrote for the user. */
   text: string;
   /** Why the turn ended early. */
   reason: string | null;
   /** The number of replies that the model gave. */
   turns: number;
+  /** Set when the model was unreachable or overloaded, so that the same request may work later. */
+  is_transient?: true;
 }
 
-type Ending = Pick<LoopResult, 'status' | 'reason'>;
+type Ending = Pick<LoopResult, 'status' | 'reason' | 'is_transient'>;
 type Reply = Extract<ModelResult, { outcome: 'reply' }>;
 
 interface Progress {
-  text: string;
+  /** What this turn has added to the transcript. */
+  messages: Message[];
   turns: number;
   continuations: number;
-  /** The next reply goes on from the last, so their texts are one answer. */
-  isContinuing: boolean;
 }
 
 /** Calls the model and its tools in turn until there is an answer. It knows no storage and no transport. */
 export async function runLoop(options: LoopOptions): Promise<LoopResult> {
-  const progress: Progress = { text: '', turns: 0, continuations: 0, isContinuing: false };
+  const progress: Progress = { messages: [], turns: 0, continuations: 0 };
 
   let ending: Ending | undefined;
   while (!ending) ending = checkLimits(options, progress) ?? (await step(options, progress));
-  return { ...ending, text: progress.text, turns: progress.turns };
+
+  const text = (options.keepsOnlyLastWords ? lastWordsIn : answerIn)(progress.messages);
+  return { ...ending, text, turns: progress.turns };
 }
 
 function checkLimits({ signal, maxTurns }: LoopOptions, { turns }: Progress): Ending | undefined {
@@ -103,13 +105,23 @@ async function step(options: LoopOptions, progress: Progress): Promise<Ending | 
     case 'interrupted':
       // The user has seen this much. A half-streamed call is dropped: it never ran.
       keep([{ type: 'text', text: streamed }], transcript, progress);
-      return { status: 'interrupted', reason: messageOf(signal.reason) };
+      return result.outage
+        ? {
+            status: 'interrupted',
+            reason: `${result.outage} Then: ${messageOf(signal.reason)}`,
+            is_transient: true,
+          }
+        : { status: 'interrupted', reason: messageOf(signal.reason) };
     case 'failed':
       if (result.cause === 'too_long') return makeRoom(options);
       if (result.cause === 'bad_thinking' && transcript.dropThinking()) return undefined;
       // What the API refuses now it would refuse in every later turn too.
       if (result.cause === 'rejected' || result.cause === 'bad_thinking') transcript.withdrawTurn();
-      return { status: 'error', reason: result.message };
+      return {
+        status: 'error',
+        reason: result.message,
+        ...(result.cause === 'transient' && { is_transient: true }),
+      };
   }
 }
 
@@ -139,24 +151,27 @@ async function takeReply(
   const content =
     isCutShort && reply.content.at(-1)?.type === 'tool_use' ? reply.content.slice(0, -1) : reply.content;
   keep(content, transcript, progress);
-  progress.isContinuing = isCutShort || stopReason === 'pause_turn';
 
   const calls = content.filter((block) => block.type === 'tool_use');
-  if (calls.length > 0) transcript.append({ role: 'user', content: await options.runTools(calls) });
+  if (calls.length > 0)
+    append({ role: 'user', content: await options.runTools(calls) }, transcript, progress);
 
   if (isCutShort) return askForTheRest(reply, options, progress);
   if (calls.length > 0 || stopReason === 'pause_turn') return undefined;
 
-  const objection = await options.beforeStop(progress.text);
-  if (objection) transcript.append({ role: 'user', content: [{ type: 'text', text: objection }] });
+  const objection = await options.beforeStop(lastWordsIn(progress.messages));
+  if (objection) append({ role: 'user', content: [{ type: 'text', text: objection }] }, transcript, progress);
   return objection || options.signal.aborted ? undefined : { status: 'success', reason: null };
 }
 
 function keep(content: Block[], transcript: LoopTranscript, progress: Progress): void {
-  const text = textOf(content);
-  if (text.trim() !== '') progress.text = progress.isContinuing ? progress.text + text : text;
-  if (text.trim() !== '' || content.some((block) => block.type !== 'text'))
-    transcript.append({ role: 'assistant', content });
+  if (textOf(content).trim() !== '' || content.some((block) => block.type !== 'text'))
+    append({ role: 'assistant', content }, transcript, progress);
+}
+
+function append(message: Message, transcript: LoopTranscript, progress: Progress): void {
+  transcript.append(message);
+  progress.messages.push(message);
 }
 
 async function askForTheRest(
@@ -178,7 +193,7 @@ async function askForTheRest(
         'The answer kept reaching the output limit. Ask for less, or raise max_output_tokens under [agent].',
     };
   }
-  options.transcript.append({ role: 'user', content: [{ type: 'text', text: CONTINUE_PROMPT }] });
+  append({ role: 'user', content: [{ type: 'text', text: CONTINUE_PROMPT }] }, options.transcript, progress);
   return undefined;
 }
 

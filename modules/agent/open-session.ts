@@ -51,6 +51,7 @@ export function openSession(
     depth: parent ? parent.depth + 1 : 0,
     subagentCount: 0,
     notificationCount: 0,
+    hasChanged: false,
     allowance,
     places,
     permissions,

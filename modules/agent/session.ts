@@ -113,6 +113,8 @@ export interface AgentResult extends LoopResult {
   turn_id: number | null;
   usage: Usage;
   cost_usd: number;
+  /** Set when a tool that can change something has run, so that the same request should not simply be repeated. */
+  has_changed?: true;
   /** The answer as JSON, when a schema was given. */
   output?: unknown;
 }
@@ -128,6 +130,8 @@ export interface Session {
   depth: number;
   subagentCount: number;
   notificationCount: number;
+  /** Whether a tool that can change something has begun to run. It is kept on `root`. */
+  hasChanged: boolean;
   allowance: Allowance;
   places: Places;
   permissions: Permissions;

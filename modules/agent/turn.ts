@@ -18,6 +18,8 @@ import { runCalls } from './tools/run-calls.ts';
 /** How often Stop hooks may send the model back to work in one turn. */
 const MAX_STOP_OBJECTIONS = 8;
 
+const NO_ANSWER = 'The model ended its turn without an answer: its reply was empty, or held only thinking.';
+
 export interface TurnStart {
   request: TurnRequest;
   turnId: number;
@@ -58,15 +60,14 @@ export async function runTurn(
     subagent?.parent.allowance.share() ?? Allowance.forTurn(source, budgetUsd, context.config.agent);
 
   let outcome: LoopResult;
+  let session: Session | undefined;
   try {
     controller.signal.throwIfAborted();
     const restrictions = await Promise.all(
       [...parts.restrictions].map((read) => context.watch('Reading restrictions', read())),
     );
-    outcome = await converse(
-      openSession(parts, { request, turnId, allowance, controller, emit, restrictions }),
-      structured,
-    );
+    session = openSession(parts, { request, turnId, allowance, controller, emit, restrictions });
+    outcome = await converse(session, structured);
   } catch (error) {
     if (!controller.signal.aborted) context.log.warn({ err: error, ...ids }, 'A turn failed');
     outcome = {
@@ -92,6 +93,7 @@ export async function runTurn(
     text,
     usage: allowance.usage,
     cost_usd: costUsd,
+    ...(session?.hasChanged && { has_changed: true as const }),
     ...(structured && { output: structured.value ?? null }),
   };
   announceSubagent(outcome.status);
@@ -135,9 +137,15 @@ async function converse(session: Session, structured: StructuredAnswer | undefin
     beforeStop: stopCheck(session, structured),
     runTools: (calls) => runCalls(calls, catalogue.tools, session),
     emit: ({ type, ...data }) => session.emit(type, data),
+    keepsOnlyLastWords: structured !== undefined,
     maxTurns: request.maxTurns ?? parts.context.config.agent.max_turns,
     signal,
   });
+
+  // Someone who has watched the tools do their work needs no words about it.
+  const needsWords = request.unattended || !session.root.hasChanged;
+  if (result.status === 'success' && !result.text && needsWords)
+    return { ...result, status: 'error', reason: NO_ANSWER };
 
   const misfit = result.status === 'success' && structured?.problem;
   return misfit
@@ -167,7 +175,9 @@ async function callModel(
   call: Omit<ModelCall, 'allowance' | 'signal'>,
 ): Promise<ModelResult> {
   const { parts, conversationId, allowance, signal } = session;
-  const result = await parts.gateway.call({ ...call, allowance, signal });
+  // A scheduled run that has changed something cannot be tried again later, so this is its last chance.
+  const isPatient = session.root.hasChanged && session.permissions.policy.isUnattended;
+  const result = await parts.gateway.call({ ...call, allowance, signal, isPatient });
 
   if (result.outcome === 'reply') {
     const { input_tokens, cache_read_input_tokens, cache_creation_input_tokens, output_tokens } =

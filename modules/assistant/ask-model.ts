@@ -6,7 +6,7 @@ import type { Identity } from './identity/identity.ts';
 
 const MAX_TOKENS = 1024;
 
-export interface Judgement<Value> extends Pick<Completion, 'status' | 'cost_usd'> {
+export interface Judgement<Value> extends Pick<Completion, 'status' | 'cost_usd' | 'is_transient'> {
   /** Missing when the call failed or the answer was malformed. `reason` then says which. */
   value?: Value;
   reason: string;
@@ -36,8 +36,8 @@ export async function judge<Value>(
   schema: Schema<Value>,
   request: CompletionRequest,
 ): Promise<Judgement<Value>> {
-  const { status, text, reason, cost_usd } = await complete(assistant, identity, request);
-  if (status !== 'success') return { status, cost_usd, reason: reason ?? status };
+  const { status, text, reason, cost_usd, is_transient } = await complete(assistant, identity, request);
+  if (status !== 'success') return { status, cost_usd, is_transient, reason: reason ?? status };
 
   const checked = check(schema, findJson(text));
   return checked.ok

@@ -11,6 +11,8 @@ export interface Beat {
   task_id: string | null;
   model_called: boolean;
   cost_usd: number;
+  /** Set when it failed because the model was unreachable or overloaded. */
+  is_transient?: true;
   /** Sources that could not be read. */
   problems: string[];
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { unusedKey } from '../../daemon/config/conform.ts';
-import { integerBetween, serviceUrl } from '../../daemon/validate.ts';
+import { integerBetween, serviceUrl, someText } from '../../daemon/validate.ts';
 
 export const CHECK_NAMES = ['health', 'email', 'calendar', 'github', 'disk', 'review'] as const;
 export type CheckName = (typeof CHECK_NAMES)[number];
@@ -16,6 +16,7 @@ export const CHECK_SCHEMAS = {
     sites: z._default(z.array(site), []),
     timeout_ms: z._default(integerBetween(1, 25_000), 10_000),
     certificate_days: z._default(integerBetween(0, 365), 14),
+    known_host: z._default(someText, 'example.com'),
   }),
   email: z.object({
     host: optionalText,

@@ -22,7 +22,7 @@ export async function findUrgent(
   model: string,
   messages: MailHeading[],
 ): Promise<number[]> {
-  const { status, text, reason } = await agent.complete({
+  const { status, text, reason, is_transient } = await agent.complete({
     source: 'check:email',
     model,
     maxTokens: MAX_TOKENS,
@@ -30,7 +30,10 @@ export async function findUrgent(
     text: JSON.stringify(messages.map((message, index) => ({ number: index + 1, ...message }))),
   });
   if (status !== 'success')
-    throw new PulseError('module_unavailable', `The model did not judge the mail. ${reason}`);
+    throw new PulseError(
+      is_transient ? 'temporarily_unavailable' : 'module_unavailable',
+      `The model did not judge the mail. ${reason}`,
+    );
 
   const list = text.match(/\[[\d\s,"]*\]/g)?.at(-1) ?? (text.trim() === 'NO_URGENT' ? '[]' : undefined);
   const numbers = list?.match(/\d+/g)?.map(Number) ?? [];

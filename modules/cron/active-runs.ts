@@ -1,12 +1,10 @@
 import { abortWith } from '../../daemon/abort.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { CronConfig, JobSettings } from './config.ts';
-import type { JobList } from './job-list.ts';
-import { FAILURES_TO_TRIP, stateAfterRun } from './job-state.ts';
+import type { Endings } from './endings.ts';
 import type { JobType } from './job-types.ts';
-import { briefly, type Reports } from './reports.ts';
 import { Runner } from './runner.ts';
-import type { CronStore, Run, RunResult } from './store.ts';
+import type { CronStore, Run } from './store.ts';
 
 const CANCELLED = 'Cancelled on request.';
 const CRASHED = 'Pulse crashed or was killed during the run.';
@@ -28,8 +26,7 @@ export interface ActiveRun {
 export interface ActiveRunParts {
   context: ModuleContext<CronConfig>;
   store: CronStore;
-  list: JobList;
-  reports: Reports;
+  endings: Endings;
   typeOf(job: JobSettings): JobType;
 }
 
@@ -53,24 +50,24 @@ export class ActiveRuns {
    * module has restarted, they were not cut off by a crash of Pulse.
    */
   closeUnfinished(): void {
-    const { context, store } = this.parts;
+    const { context, store, endings } = this.parts;
     const hasCrashed = !context.health().subsystems.cron?.restarts;
     for (const run of store.interruptUnfinished(hasCrashed ? CRASHED : UNSTORED, context.clock.now())) {
       if (hasCrashed)
         context.log.warn({ job: run.job, run: run.id }, `A run of ${run.job} was cut off by a crash`);
-      this.announce('job.finished', run.id);
+      endings.announce('job.finished', run.id);
     }
   }
 
   launch(job: JobSettings, id: number, input?: string): ActiveRun {
-    const { context, store, typeOf } = this.parts;
+    const { context, store, endings, typeOf } = this.parts;
     const controller = new AbortController();
     const release = abortWith(context.signal, controller);
 
     let isStarted = false;
     const onAttempt = (): void => {
       store.startAttempt(id, context.clock.now());
-      if (!isStarted) this.announce('job.started', id);
+      if (!isStarted) endings.announce('job.started', id);
       isStarted = true;
     };
 
@@ -79,10 +76,13 @@ export class ActiveRuns {
         async () => {
           try {
             const type: JobType = (request) => typeOf(job)({ ...request, runId: id, input });
-            this.finish(
+            const spentUsd = store.run(id)?.cost_usd ?? 0;
+            const { signal } = controller;
+            endings.record(
               job,
               id,
-              await this.runner.execute({ job, type, signal: controller.signal, onAttempt }),
+              input,
+              await this.runner.execute({ job, type, signal, spentUsd, onAttempt }),
             );
           } finally {
             release();
@@ -97,30 +97,5 @@ export class ActiveRuns {
     const run = { id, finished, cancel: () => controller.abort(new Error(CANCELLED)) };
     this.byJob.set(job.name, run);
     return run;
-  }
-
-  private finish(job: JobSettings, id: number, result: RunResult): void {
-    const { context, store, list, reports } = this.parts;
-    const nowMs = context.clock.now();
-    const succeeded = result.status === 'ok' || result.status === 'quiet';
-
-    context.db.transaction(() => {
-      if (!store.finish(id, result, nowMs) || result.status === 'interrupted') return;
-
-      const state = stateAfterRun(list.state(job.name), succeeded, nowMs);
-      list.update(job.name, state);
-      if (result.status === 'ok') reports.output(id, job, result.output ?? '');
-      if (state.failures === FAILURES_TO_TRIP) reports.tripped(id, job, result);
-    });
-
-    const facts = { job: job.name, run: id, status: result.status };
-    if (succeeded) context.log.debug(facts, `${job.name} finished`);
-    else context.log.warn(facts, '%s', `${job.name}: ${result.reason}`);
-    this.announce('job.finished', id);
-  }
-
-  private announce(type: string, id: number): void {
-    const run = this.parts.store.run(id);
-    if (run) this.parts.context.events.emit(type, { ...briefly(run), name: run.job, run_id: id });
   }
 }

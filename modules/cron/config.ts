@@ -10,6 +10,9 @@ import { DAY_MATCHES, Schedule } from './schedule.ts';
 /** The key that each type of job cannot do without. */
 const REQUIRED_KEY = { script: 'command', claude: 'prompt', agent: 'prompt' } as const;
 
+export const ALLOW_IS_UNUSED =
+  'Its allow list has no effect: the claude command is given no tools. Set type = "agent" to use the list.';
+
 export const cronSchema = z.object({
   cron: z.prefault(
     z.object({
@@ -125,6 +128,8 @@ function readJob(
     return { ...job, problem: `The ${required} is missing. A job of type ${type} needs ${required} = "…".` };
   }
 
+  if (type === 'claude' && parsed.value.allow.length > 0)
+    job.warnings.push(`Job "${name}": ${ALLOW_IS_UNUSED}`);
   if (parsed.value.escalate_to && !parsed.value.ack_within_ms)
     job.warnings.push(`Job "${name}" sets escalate_to without ack_within_ms, so it never escalates.`);
 

@@ -5,10 +5,11 @@ import type { Config } from '../../daemon/config/load.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { plural, shellQuote } from '../../daemon/text.ts';
+import { findClaude } from './claude-job.ts';
 import { readCommandNeeds } from './command-needs.ts';
 import type { JobSettings } from './config.ts';
 import { configuredJobs } from './configured-jobs.ts';
-import { findClaude, searchPath } from './job-types.ts';
+import { searchPath } from './script-job.ts';
 
 export function diagnoseJobs(config: Config): Diagnosis[] {
   const jobs = configuredJobs(config).filter(({ enabled }) => enabled);
@@ -39,8 +40,8 @@ function diagnoseClaude(job: JobSettings, config: Config): Diagnosis {
   return command
     ? {
         level: 'note',
-        message: `The job "${job.name}" runs ${command}, whose cost is outside Pulse's caps.`,
-        fix: 'Set type = "agent" to run it under the caps.',
+        message: `The job "${job.name}" runs ${command}, whose cost is known only afterwards, so one run can pass the daily cap.`,
+        fix: 'Set type = "agent" to have each call checked against the caps first.',
       }
     : {
         level: 'warn',

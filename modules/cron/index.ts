@@ -3,25 +3,30 @@ import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import { type ActiveRun, ActiveRuns, wasCutOff } from './active-runs.ts';
 import { cronSchema, type Job, readJobs } from './config.ts';
+import { Endings } from './endings.ts';
 import { JobList } from './job-list.ts';
-import { claudeJobType, type JobType, scriptJobType } from './job-types.ts';
+import type { JobType, SpendMeter } from './job-types.ts';
 import { adoptLaterRuns, importOriginalState, keepOriginalState } from './original-state.ts';
 import { cronHealth, describeJob, type JobOverview } from './overview.ts';
+import { isQuiet } from './quiet.ts';
 import { markReplaced } from './replaced.ts';
 import { Reports } from './reports.ts';
 import { Retention } from './retention.ts';
+import { Retries } from './retries.ts';
 import { addRoutes } from './routes.ts';
-import { isQuiet } from './runner.ts';
 import { Schedule } from './schedule.ts';
 import { Scheduler } from './scheduler.ts';
+import { scriptJobType } from './script-job.ts';
 import { CronStore, type Run, type Trigger } from './store.ts';
 
-export type { JobOutcome, JobRequest, JobType } from './job-types.ts';
+export type { JobOutcome, JobRequest, JobType, SpendMeter } from './job-types.ts';
 export type { JobOverview, Run, Schedule };
 
 export interface CronService {
   /** Makes `type = "NAME"` run through this function. */
   registerType(name: string, type: JobType): Cancel;
+  /** Has the cost of `claude` jobs counted and capped by this meter. */
+  registerMeter(meter: SpendMeter): Cancel;
   /**
    * Schedules a module's own jobs, written as `[[job]]` tables, in place of those that it set before.
    * A job of the same name in the config wins. To remove them, set none.
@@ -38,7 +43,7 @@ export interface CronService {
   /** For a job type that builds on another. */
   typeNamed(name: string): JobType;
   /** Whether a run's output means that it has nothing to say. */
-  isQuiet(output: string): boolean;
+  isQuiet(output: string, options?: { isFromModel?: boolean }): boolean;
   /** Whether a crash, a stop or a failed write ended a run, and not the user. */
   wasCutOff(run: Run): boolean;
   /** When the scheduler last looked for slots that are due, which it does every few seconds. */
@@ -69,9 +74,12 @@ export default defineModule({
         failure: `The module that runs ${name} jobs is not running. See \`pulse status\`.`,
       }));
     types.set('script', scriptJobType(context));
-    types.set(
-      'claude',
-      claudeJobType(context, (request) => typeNamed('agent')(request)),
+    let meter: SpendMeter | undefined;
+    types.set('claude', async (request) =>
+      (await import('./claude-job.ts')).runClaudeJob(
+        { context, meter: () => meter, fallback: typeNamed('agent') },
+        request,
+      ),
     );
 
     const store = new CronStore(context.db);
@@ -79,9 +87,12 @@ export default defineModule({
     adoptLaterRuns(context, store);
 
     const list = new JobList(store);
-    const reports = new Reports(context, store);
-    const active = new ActiveRuns({ context, store, list, reports, typeOf: (job) => typeNamed(job.type) });
-    const scheduler = new Scheduler({ context, store, list, active });
+    const reports = new Reports(context, store, ({ name, type }) => typeNamed(type).titleOf?.(name) ?? name);
+    const retries = new Retries(context, list);
+    const endings = new Endings({ context, store, list, reports, retries });
+    const active = new ActiveRuns({ context, store, endings, typeOf: (job) => typeNamed(job.type) });
+    const parts = { context, store, list, active, retries, endings };
+    const scheduler = new Scheduler(parts);
     active.closeUnfinished();
 
     // A type stays known while its module restarts, so that its jobs fail visibly instead of lapsing.
@@ -120,7 +131,7 @@ export default defineModule({
     context.whenAvailable('notify', (outbox) => void reports.sendWaiting(outbox));
     context.onPrune((nowMs, keptSince) => list.prune(new Retention(context.db, nowMs, keptSince)));
     context.reportHealth(() => cronHealth(list, context.clock.now()));
-    addRoutes({ context, store, list, active, scheduler, onStateChange: writeStateFile });
+    addRoutes({ ...parts, scheduler, onStateChange: writeStateFile });
 
     return {
       setJobs(owner, tables) {
@@ -137,6 +148,12 @@ export default defineModule({
       wasCutOff,
       listJobs: () => list.jobs.map((job) => describeJob(job, { list, store, scheduler })),
       tickedAtMs: () => scheduler.tickedAtMs,
+      registerMeter(added) {
+        meter = added;
+        return () => {
+          meter = undefined;
+        };
+      },
       registerType(name, type) {
         types.set(name, type);
         if (!knownTypes.has(name)) {

@@ -1,4 +1,5 @@
 import { HOUR_MS, isoTime, isRecent } from '../../daemon/clock.ts';
+import { outageLength } from '../../daemon/transient.ts';
 import type { Job } from './config.ts';
 import { Schedule, type Slots } from './schedule.ts';
 
@@ -21,6 +22,10 @@ export interface JobState {
   tripped_at: number | null;
   last_finished_at: number | null;
   last_result: 'ok' | 'error' | null;
+  /** For how long it has had nothing but transient failures. Null when its last run ended otherwise. */
+  outage_ms: number | null;
+  /** Whether the user has been told of that outage. */
+  is_outage_told: 0 | 1;
 }
 
 export function newState(name: string, nowMs: number): JobState {
@@ -34,6 +39,8 @@ export function newState(name: string, nowMs: number): JobState {
     tripped_at: null,
     last_finished_at: null,
     last_result: null,
+    outage_ms: null,
+    is_outage_told: 0,
   };
 }
 
@@ -98,7 +105,21 @@ export function stateAfterRun(state: JobState, succeeded: boolean, nowMs: number
     tripped_at: failures >= FAILURES_TO_TRIP ? nowMs : null,
     last_finished_at: nowMs,
     last_result: succeeded ? 'ok' : 'error',
+    outage_ms: null,
+    is_outage_told: 0,
   };
+}
+
+/** A transient failure leaves the breaker as it is. */
+export function stateAfterTransientFailure(state: JobState, nowMs: number): JobState {
+  const { outage_ms: before, last_finished_at: failedAtMs } = state;
+  const outage_ms = before === null ? 0 : outageLength(before, failedAtMs ?? nowMs, nowMs);
+  return { ...state, outage_ms, last_finished_at: nowMs, last_result: 'error' };
+}
+
+/** A command that reads a database which Pulse has not yet migrated finds no `outage_ms` at all. */
+export function isInOutage({ outage_ms }: JobState): boolean {
+  return typeof outage_ms === 'number';
 }
 
 export function isCoolingDown(state: JobState, nowMs: number): boolean {
@@ -112,7 +133,7 @@ export function statusOf(job: Job, state?: JobState): JobStatus {
   if (!state) return 'ok';
   if (state.paused) return 'paused';
   if (state.tripped_at !== null) return 'tripped';
-  return state.failures > 0 ? 'failing' : 'ok';
+  return state.failures > 0 || isInOutage(state) ? 'failing' : 'ok';
 }
 
 /** FNV-1a. It only has to tell an edit, and a real hash would load the crypto module at every start. */

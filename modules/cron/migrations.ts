@@ -37,4 +37,18 @@ export const cronMigrations = [
 
   `CREATE TABLE spent_slots (job TEXT NOT NULL, first_at INTEGER NOT NULL, last_at INTEGER NOT NULL);
    CREATE INDEX spent_slots_by_job ON spent_slots (job);`,
+
+  `ALTER TABLE runs ADD COLUMN is_transient INTEGER NOT NULL DEFAULT 0;
+   ALTER TABLE runs ADD COLUMN retry_at INTEGER;
+   ALTER TABLE runs ADD COLUMN cost_usd REAL NOT NULL DEFAULT 0;
+   ALTER TABLE jobs ADD COLUMN outage_ms INTEGER;
+   ALTER TABLE jobs ADD COLUMN is_outage_told INTEGER NOT NULL DEFAULT 0;
+   CREATE TABLE retries (
+     run_id INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+     job TEXT NOT NULL,
+     input TEXT,
+     failures INTEGER NOT NULL,
+     due_at INTEGER NOT NULL,
+     give_up_at INTEGER NOT NULL
+   );`,
 ];

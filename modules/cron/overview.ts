@@ -3,7 +3,7 @@ import type { HealthReport } from '../../daemon/modules/contract.ts';
 import { plural } from '../../daemon/text.ts';
 import type { Job, JobSettings } from './config.ts';
 import type { JobList } from './job-list.ts';
-import { COOL_DOWN_MS, type JobStatus, statusOf } from './job-state.ts';
+import { COOL_DOWN_MS, isInOutage, type JobStatus, statusOf } from './job-state.ts';
 import { briefly } from './reports.ts';
 import type { Scheduler } from './scheduler.ts';
 import type { CronStore, Run } from './store.ts';
@@ -41,6 +41,10 @@ export function describeJob(
   const failing = state?.failures
     ? `Failed ${plural(state.failures, 'time')} in a row. ${lastRun?.reason ?? ''}`.trim()
     : null;
+  const heldUp =
+    state && isInOutage(state)
+      ? `Held up by a transient failure, which does not trip it. ${lastRun?.reason ?? ''}`.trim()
+      : null;
   let nextAtMs = state && status !== 'paused' ? parts.scheduler.nextSlotMs(job.name) : undefined;
   if (nextAtMs !== undefined && state?.tripped_at) {
     nextAtMs = Math.max(nextAtMs, job.runnable?.schedule.next(state.tripped_at + COOL_DOWN_MS - 1) ?? 0);
@@ -57,7 +61,7 @@ export function describeJob(
     budget_usd: job.runnable?.settings.budget_usd ?? null,
     missed: job.runnable?.settings.missed ?? null,
     status,
-    problem: job.problem ?? failing,
+    problem: job.problem ?? heldUp ?? failing,
     failures: state?.failures ?? 0,
     next_run_at: Number.isFinite(nextAtMs) ? isoTime(nextAtMs) : null,
     last_run: lastRun ? briefly(lastRun) : null,

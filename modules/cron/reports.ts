@@ -9,6 +9,8 @@ import type { CronStore, Run, RunResult } from './store.ts';
 /** Events and job listings are many, so they carry only the start of a run's output. */
 const BRIEF_LENGTH = 2000;
 
+type Failure = Pick<RunResult, 'exit_code' | 'reason'>;
+
 interface Report extends NewNotification {
   /** Goes to the default channels as well as to `channels`. */
   isAlarm?: boolean;
@@ -26,10 +28,12 @@ export function briefly(run: Run): Run {
 export class Reports {
   private readonly context: ModuleContext;
   private readonly store: CronStore;
+  private readonly titleOf: (job: JobSettings) => string;
 
-  constructor(context: ModuleContext, store: CronStore) {
+  constructor(context: ModuleContext, store: CronStore, titleOf: (job: JobSettings) => string) {
     this.context = context;
     this.store = store;
+    this.titleOf = titleOf;
   }
 
   output(runId: number, job: JobSettings, output: string): void {
@@ -46,29 +50,61 @@ export class Reports {
     });
   }
 
-  /** The alarm goes to channels that the job never named, so it leaves out what the job printed. */
-  tripped(runId: number, job: JobSettings, { exit_code, reason }: RunResult): void {
+  tripped(runId: number, job: JobSettings, result: Failure): void {
     const name = shellQuote(job.name);
-    const cause = exit_code
-      ? `It exited with code ${exit_code}.`
-      : reason?.replace(/^(Killed by \w+): .*/s, '$1.');
-    this.submit(runId, {
-      source: `job:${job.name}`,
-      title: `${job.name} keeps failing`,
-      message:
-        `The job "${job.name}" failed ${FAILURES_TO_TRIP} times in a row and has tripped. ` +
-        `${this.context.secrets.redact(cause ?? '')} To see why: pulse jobs history ${name}\n` +
+    this.alarm(
+      runId,
+      job,
+      `${job.name} keeps failing`,
+      `The job "${job.name}" failed ${FAILURES_TO_TRIP} times in a row and has tripped. ${this.explain(job, result)}\n` +
         `It is tried again in ${COOL_DOWN_MS / HOUR_MS} hours, when you edit it, or after: pulse jobs reset ${name}`,
-      channels: job.output,
-      priority: job.priority === 'urgent' ? 'urgent' : 'normal',
-      isAlarm: true,
-    });
+    );
+  }
+
+  /** Says that a run has failed and will not be tried again. `why` says why not. */
+  lost(runId: number, job: JobSettings, result: Failure, why: string): void {
+    const title = this.titleOf(job);
+    const message = `The job "${title}" failed, and its result will not come. ${why} ${this.explain(job, result)}`;
+    this.alarm(runId, job, `${title} gave no result`, message);
+  }
+
+  /** Says that a job has had nothing but transient failures for a long time. */
+  heldUp(runId: number, job: JobSettings, result: Failure): void {
+    const title = this.titleOf(job);
+    this.alarm(
+      runId,
+      job,
+      `${title} is held up`,
+      `The job "${title}" has not been able to do its work for over an hour. ${this.explain(job, result)}\n` +
+        'Pulse keeps trying, and skips any result that has not come by the next slot. It will not say this again.',
+    );
   }
 
   sendWaiting(outbox: NotifyService): void {
     this.context.db.transaction(() => {
       for (const { run_id, json } of this.store.takeWaitingReports())
         this.send(outbox, run_id, JSON.parse(json));
+    });
+  }
+
+  /** An alarm goes to channels that the job never named, so it leaves out what the job printed. */
+  private explain(job: JobSettings, { exit_code, reason }: Failure): string {
+    const isExplained = job.type === 'claude' && /^(claude failed|budget): /.test(reason ?? '');
+    const cause =
+      exit_code && !isExplained
+        ? `It exited with code ${exit_code}.`
+        : reason?.replace(/^(Killed by \w+): .*/s, '$1.');
+    return `${this.context.secrets.redact(cause ?? '')} To see why: pulse jobs history ${shellQuote(job.name)}`;
+  }
+
+  private alarm(runId: number, job: JobSettings, title: string, message: string): void {
+    this.submit(runId, {
+      source: `job:${job.name}`,
+      title,
+      message,
+      channels: job.output,
+      priority: job.priority === 'urgent' ? 'urgent' : 'normal',
+      isAlarm: true,
     });
   }
 

@@ -12,7 +12,7 @@ const TRIMMED_OUTPUT_LENGTH = 2000;
 /** Spent slots that are no further apart share one record. */
 const SPAN_GAP_MS = 7 * DAY_MS;
 
-const IS_OVER = "status <> 'running' AND id NOT IN (SELECT run_id FROM waiting_reports)";
+const IS_OVER = "status <> 'running' AND retry_at IS NULL AND id NOT IN (SELECT run_id FROM waiting_reports)";
 
 /** One pass over the scheduler's old records. */
 export class Retention {

@@ -81,7 +81,7 @@ function addReadingRoutes(parts: RouteParts): void {
 }
 
 function addControlRoutes(parts: RouteParts): void {
-  const { context, list, store, active, scheduler } = parts;
+  const { context, list, store, active, scheduler, retries, endings } = parts;
 
   const runJob = async (name: string, wait: boolean): Promise<object> => {
     const { id, finished } = scheduler.runNow(name, 'manual');
@@ -117,9 +117,14 @@ function addControlRoutes(parts: RouteParts): void {
   context.api.route({
     method: 'POST',
     path: '/api/jobs/:name/cancel',
-    summary: "End a job's current run",
+    summary: "End a job's current run, or its wait to be tried again",
     async handle({ param }) {
       const run = active.of(param('name'));
+      const [retry] = run ? [] : retries.of(param('name'));
+      if (retry) {
+        endings.giveUp(retry, 'cancelled');
+        return store.run(retry.run_id);
+      }
       if (!run)
         throw new PulseError('job_not_running', `The job "${list.find(param('name')).name}" is not running.`);
 

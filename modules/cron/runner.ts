@@ -1,17 +1,15 @@
 import { abortWith } from '../../daemon/abort.ts';
-import { backoffMs, MINUTE_MS, SECOND_MS, sleep } from '../../daemon/clock.ts';
+import { backoffMs, SECOND_MS, sleep } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
 import type { CronConfig, JobSettings } from './config.ts';
 import type { JobOutcome, JobType } from './job-types.ts';
+import { isQuiet } from './quiet.ts';
+import { LONGEST_RETRY_MS } from './retries.ts';
 import type { RunResult } from './store.ts';
 
-const SENTINELS = ['', 'NO_ACTION', 'NO_URGENT', 'NO_EVENTS', 'HEARTBEAT_OK'];
-
 const WARNING_LENGTH = 300;
-
-const LONGEST_RETRY_MS = 10 * MINUTE_MS;
 
 /** A job type that ignores its signal is left behind after this long, so the job can run again. */
 const ABANDON_MS = 10 * SECOND_MS;
@@ -20,11 +18,14 @@ export interface Execution {
   job: JobSettings;
   type: JobType;
   signal: AbortSignal;
+  /** What the run has cost before it was tried again. */
+  spentUsd: number;
   onAttempt(): void;
 }
 
-export function isQuiet(output: string): boolean {
-  return SENTINELS.includes(output.trim());
+export interface Ending extends RunResult {
+  /** Whether the run may be tried again later, if its failure is transient. */
+  isRepeatable: boolean;
 }
 
 /** Carries out claimed runs: side by side up to the limit, each with its deadline and retries. */
@@ -37,26 +38,27 @@ export class Runner {
     this.context = context;
   }
 
-  async execute({ job, type, signal, onAttempt }: Execution): Promise<RunResult> {
-    let outcome: JobOutcome = { output: '' };
+  async execute({ job, type, signal, spentUsd, onAttempt }: Execution): Promise<Ending> {
+    let outcome: JobOutcome = { output: '', costUsd: spentUsd };
 
     for (let attempt = 1; await this.takeTurn(signal); attempt++) {
       let timedOut: boolean;
       try {
         onAttempt();
-        ({ outcome, timedOut } = await this.attempt(job, type, signal));
+        ({ outcome, timedOut } = await this.attempt(type, { job, spentUsd: outcome.costUsd ?? 0, signal }));
       } finally {
         this.runningCount--;
         this.admitWaiting();
       }
 
       if (!outcome.failure && !timedOut) {
-        return toResult(outcome, isQuiet(outcome.output) ? 'quiet' : 'ok', warningOf(outcome));
+        return toResult(outcome, isQuiet(outcome.output, outcome) ? 'quiet' : 'ok', warningOf(outcome));
       }
       if (signal.aborted) break;
-      if (attempt > job.retries || (outcome.isFinal && !timedOut)) {
+      if (attempt > job.retries || outcome.hasChanged || (outcome.isFinal && !timedOut)) {
         const overtime = `Timed out after ${job.timeout_ms / SECOND_MS} s. Raise timeout_ms if it needs longer.`;
-        return timedOut
+        // A job that spent its time waiting for a service has that outage as its reason.
+        return timedOut && !outcome.isTransient
           ? toResult(outcome, 'timeout', overtime)
           : toResult(outcome, 'error', outcome.failure ?? null);
       }
@@ -96,10 +98,10 @@ export class Runner {
     });
   }
 
+  /** The outcome's `costUsd` includes what was spent before. */
   private async attempt(
-    job: JobSettings,
     type: JobType,
-    runSignal: AbortSignal,
+    { job, spentUsd, signal: runSignal }: Pick<Execution, 'job' | 'spentUsd' | 'signal'>,
   ): Promise<{ outcome: JobOutcome; timedOut: boolean }> {
     const { clock } = this.context;
     const controller = new AbortController();
@@ -120,10 +122,10 @@ export class Runner {
     });
 
     try {
-      const outcome = await Promise.race([type({ job, signal: controller.signal }), abandoned]);
-      return { outcome, timedOut };
+      const outcome = await Promise.race([type({ job, spentUsd, signal: controller.signal }), abandoned]);
+      return { outcome: { ...outcome, costUsd: spentUsd + (outcome.costUsd ?? 0) }, timedOut };
     } catch (error) {
-      return { outcome: { output: '', failure: messageOf(error) }, timedOut };
+      return { outcome: { output: '', failure: messageOf(error), costUsd: spentUsd }, timedOut };
     } finally {
       cancelDeadline();
       cancelAbandon();
@@ -133,13 +135,14 @@ export class Runner {
 }
 
 /** A run that printed no sentinel and only complained must not pass for one with nothing to say. */
-function warningOf({ output, stderr = '' }: JobOutcome): string | null {
+function warningOf({ output, stderr = '', warning }: JobOutcome): string | null {
+  if (warning) return warning;
   return !output.trim() && stderr.trim()
     ? `It printed only a warning: ${truncate(stderr.trim(), WARNING_LENGTH)}`
     : null;
 }
 
-function toResult(outcome: JobOutcome, status: RunResult['status'], reason: string | null): RunResult {
+function toResult(outcome: JobOutcome, status: RunResult['status'], reason: string | null): Ending {
   return {
     status,
     reason,
@@ -147,5 +150,8 @@ function toResult(outcome: JobOutcome, status: RunResult['status'], reason: stri
     output: outcome.output.trim(),
     stderr: outcome.stderr?.trim() || null,
     dropped_bytes: outcome.droppedBytes ?? 0,
+    is_transient: status === 'error' && outcome.isTransient === true,
+    cost_usd: outcome.costUsd ?? 0,
+    isRepeatable: !outcome.isFinal && !outcome.hasChanged,
   };
 }

@@ -3,10 +3,13 @@ import { PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { ActiveRun, ActiveRuns } from './active-runs.ts';
 import type { Job, JobSettings } from './config.ts';
+import type { Endings } from './endings.ts';
 import type { JobList } from './job-list.ts';
 import { isCoolingDown } from './job-state.ts';
+import type { Retries } from './retries.ts';
+import type { Retry } from './retry-store.ts';
 import type { Schedule } from './schedule.ts';
-import { planSlots, type SkipReason } from './slots.ts';
+import { ON_TIME_MS, planSlots, type SkipReason } from './slots.ts';
 import type { CronStore, Trigger } from './store.ts';
 
 /** Timers stand still while the machine sleeps, so the wall clock is read at least this often. */
@@ -29,6 +32,8 @@ export interface SchedulerParts {
   store: CronStore;
   list: JobList;
   active: ActiveRuns;
+  retries: Retries;
+  endings: Endings;
 }
 
 /** Decides when jobs run, and accounts for every slot. */
@@ -74,15 +79,20 @@ export class Scheduler {
 
   /** Runs a job outside its schedule, even if it is paused, tripped or disabled. */
   runNow(name: string, trigger: Trigger, input?: string): ActiveRun {
-    const { context, store, list, active } = this.parts;
+    const { context, store, list, active, retries } = this.parts;
     const { runnable, problem, replacement } = list.find(name);
     if (!runnable)
       throw new PulseError('job_invalid', `The job "${name}" cannot run. ${problem ?? replacement}`);
+
+    // Payloads are taken in order, so one that waits to be tried again holds up the next.
+    if (input !== undefined && retries.of(name).some((retry) => retry.input !== null))
+      throw new PulseError('job_running', `The job "${name}" waits to try an earlier payload again.`);
 
     const id = active.of(name) ? undefined : store.claim(name, trigger, null, context.clock.now());
     if (id === undefined) {
       throw new PulseError('job_running', `The job "${name}" is still running. Wait for it, or cancel it.`);
     }
+    if (input === undefined) this.replaceRetries(name, 'runByHand');
     return active.launch(runnable.settings, id, input);
   }
 
@@ -103,10 +113,37 @@ export class Scheduler {
       }
     }
 
+    for (const retry of this.parts.retries.all()) this.tryAgain(retry, nowMs);
+
     this.tickedAtMs = nowMs;
     const wakeAtMs = all.reduce((soonest, job) => Math.min(soonest, job.nextAtMs), nowMs + LONGEST_TIMER_MS);
     this.cancelTimer?.();
     this.cancelTimer = context.clock.after(Math.max(0, wakeAtMs - context.clock.now()), () => this.tick());
+  }
+
+  /** Starts a run again when its wait is over, or gives it up. */
+  private tryAgain(retry: Retry, nowMs: number): void {
+    const { list, active, retries, endings } = this.parts;
+    if (active.of(retry.job) || !retries.isDue(retry, nowMs)) return;
+
+    // A job may be missing only because its module is restarting, so its retry waits for it.
+    const job = list.named.find(({ name }) => name === retry.job);
+    const settings = job?.runnable?.settings;
+    const isSlot = Boolean(this.parts.store.run(retry.run_id)?.scheduled_at);
+    if (isSlot && job?.enabled === false) endings.giveUp(retry, 'cancelled');
+    else if (nowMs > retry.give_up_at) endings.giveUp(retry, 'tooLong');
+    else if (isSlot && settings?.missed === 'skip' && nowMs - retry.due_at > ON_TIME_MS)
+      endings.giveUp(retry, 'missed');
+    else if (settings && !list.state(retry.job).paused) {
+      retries.reopen(retry);
+      active.launch(settings, retry.run_id, retry.input ?? undefined);
+    }
+  }
+
+  /** A newer run takes the place of one that waits to be tried again, unless that one has a payload. */
+  private replaceRetries(name: string, cause: 'nextSlot' | 'runByHand'): void {
+    const { retries, endings } = this.parts;
+    for (const retry of retries.of(name)) if (retry.input === null) endings.giveUp(retry, cause);
   }
 
   private claim(
@@ -147,6 +184,7 @@ export class Scheduler {
     const obstacle = this.obstacle(name, nowMs);
     const { skip, run } = planSlots(job.schedule, slots, { nowMs, upSinceMs, missed, obstacle });
     list.update(name, { accounted_until: slots.lastMs });
+    if (!this.parts.active.of(name)) this.replaceRetries(name, 'nextSlot');
     if (skip) store.recordSkip(name, skip, nowMs);
     return run && store.claim(name, run.trigger, run.atMs, nowMs);
   }

@@ -2,7 +2,7 @@ import { MINUTE_MS } from '../../daemon/clock.ts';
 import type { Schedule, Slots } from './schedule.ts';
 
 /** A slot that a running daemon reaches this late was not missed: the machine was only busy. */
-const ON_TIME_MS = MINUTE_MS;
+export const ON_TIME_MS = MINUTE_MS;
 
 export type SkipReason =
   'daemon down' | 'machine asleep' | 'still running' | 'tripped' | 'paused' | 'schedule changed';

@@ -13,6 +13,10 @@ export interface RunResult {
   output: string | null;
   stderr: string | null;
   dropped_bytes: number;
+  /** It failed for a reason that may pass, which does not count towards the breaker. */
+  is_transient: boolean;
+  /** What all its attempts have spent on models, as far as its type reports that. */
+  cost_usd: number;
 }
 
 interface RunRecord<Time> extends RunResult {
@@ -27,11 +31,13 @@ interface RunRecord<Time> extends RunResult {
   started_at: Time | null;
   finished_at: Time | null;
   attempts: number;
+  /** When it is tried again, while it waits for that. */
+  retry_at: Time | null;
   notification_id: string | null;
 }
 
 export type Run = RunRecord<string>;
-type RunRow = RunRecord<number> & { recorded_at: number };
+type RunRow = Omit<RunRecord<number>, 'is_transient'> & { is_transient: 0 | 1; recorded_at: number };
 
 export class CronStore {
   private readonly db: Store;
@@ -47,7 +53,7 @@ export class CronStore {
   saveState(state: JobState): void {
     this.db.run(
       `INSERT OR REPLACE INTO jobs VALUES (@name, @definition, @timing, @accounted_until, @paused, @failures,
-         @tripped_at, @last_finished_at, @last_result)`,
+         @tripped_at, @last_finished_at, @last_result, @outage_ms, @is_outage_told)`,
       state,
     );
   }
@@ -89,16 +95,17 @@ export class CronStore {
   finish(id: number, result: RunResult, nowMs: number): boolean {
     const { changes } = this.db.run(
       `UPDATE runs SET status = @status, reason = @reason, exit_code = @exit_code, output = @output,
-         stderr = @stderr, dropped_bytes = @dropped_bytes, finished_at = @nowMs
+         stderr = @stderr, dropped_bytes = @dropped_bytes, is_transient = @is_transient, cost_usd = @cost_usd,
+         finished_at = @nowMs
        WHERE id = @id AND status = 'running'`,
-      { ...result, id, nowMs },
+      { ...result, is_transient: Number(result.is_transient), id, nowMs },
     );
     return changes > 0;
   }
 
   interruptUnfinished(reason: string, nowMs: number): Run[] {
     const sql =
-      "UPDATE runs SET status = 'interrupted', reason = ?, finished_at = ? WHERE status = 'running' RETURNING *";
+      "UPDATE runs SET status = 'interrupted', is_transient = 0, reason = ?, finished_at = ? WHERE status = 'running' RETURNING *";
     return this.db.all<RunRow>(sql, reason, nowMs).map(toRun);
   }
 
@@ -153,5 +160,7 @@ function toRun({ recorded_at: _, ...row }: RunRow): Run {
     last_scheduled_at: isoTime(row.last_scheduled_at),
     started_at: isoTime(row.started_at),
     finished_at: isoTime(row.finished_at),
+    retry_at: isoTime(row.retry_at),
+    is_transient: Boolean(row.is_transient),
   };
 }

@@ -64,7 +64,8 @@ it('follows pages, and loses nothing when one fails', async () => {
   github.count += 130;
   github.failures.push([502, {}]);
 
-  expect(await run()).toEqual({ lines: [], problems: [expect.stringContaining('502')] });
+  const problems = [expect.stringContaining('502')];
+  expect(await run()).toEqual({ lines: [], problems, outages: problems });
   expect((await run()).lines.at(-1)).toBe('And 110 more.');
 });
 

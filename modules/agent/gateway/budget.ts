@@ -1,6 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
+import type { SpendMeter } from '../../cron/index.ts';
 import type { AgentConfig, AgentSettings } from '../config.ts';
 import type { Ledger } from './ledger.ts';
 import { noUsage, type Usage } from './model.ts';
@@ -99,6 +100,17 @@ export class Budget {
     return this.ledger.totals(this.today()).spentUsd;
   }
 
+  /** For calls that another program makes. Their cost is known only afterwards, so the last one can pass the cap. */
+  meter(): SpendMeter {
+    return {
+      refusal: () => {
+        const spentUsd = this.spentToday();
+        return spentUsd >= this.context.config.agent.daily_budget_usd ? this.dayIsSpent(spentUsd) : undefined;
+      },
+      record: (spend) => this.ledger.record({ ...spend, at: this.context.clock.now(), day: this.today() }),
+    };
+  }
+
   /** A reservation, the reason why there is none, or `undefined` if the signal aborted first. */
   async reserve(call: PlannedCall): Promise<Reservation | Refusal | undefined> {
     const { price, inputTokens, signal } = call;
@@ -122,7 +134,7 @@ export class Budget {
 
       const shortfall =
         dayLeftUsd <= turnLeftUsd
-          ? `Today's budget of $${dailyUsd} cannot cover more ($${day.spentUsd.toFixed(2)} is spent). It starts afresh at midnight, or raise daily_budget_usd under [agent].`
+          ? this.dayIsSpent(day.spentUsd)
           : `This turn's budget of $${allowance.limitUsd} cannot cover more ($${allowance.spentUsd.toFixed(2)} is spent). Raise ${allowance.setting}.`;
       const inputUsd = worstUsd(0);
       const affordable = Math.floor((call.maxTokens * (leftUsd - inputUsd)) / (fullUsd - inputUsd));
@@ -138,6 +150,11 @@ export class Budget {
       await once(this.changes, 'settled', { signal }).catch(() => {});
     }
     return undefined;
+  }
+
+  private dayIsSpent(spentUsd: number): string {
+    const dailyUsd = this.context.config.agent.daily_budget_usd;
+    return `Today's budget of $${dailyUsd} cannot cover more ($${spentUsd.toFixed(2)} is spent). It starts afresh at midnight, or raise daily_budget_usd under [agent].`;
   }
 
   private hold(

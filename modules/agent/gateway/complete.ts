@@ -23,6 +23,8 @@ export interface Completion {
   status: 'success' | 'budget' | 'interrupted' | 'refused' | 'denied' | 'error';
   text: string;
   reason: string | null;
+  /** Set when the model was unreachable or overloaded, so that the same request may work later. */
+  is_transient?: true;
   usage: Usage;
   cost_usd: number;
 }
@@ -55,6 +57,8 @@ export async function complete(
 
   if (result.outcome === 'budget') return finish('budget', result.message);
   if (result.outcome === 'interrupted') return finish('interrupted', 'The call was interrupted.');
+  if (result.outcome === 'failed' && result.cause === 'transient')
+    return { ...finish('error', result.message), is_transient: true };
   if (result.outcome === 'failed')
     return finish(result.cause === 'denied' ? 'denied' : 'error', result.message);
 
@@ -62,7 +66,7 @@ export async function complete(
   if (result.stopReason === 'refusal')
     return finish('refused', result.refusal ?? 'The model declined.', answer);
   if (result.stopReason === 'end_turn' || result.stopReason === 'stop_sequence')
-    return finish('success', null, answer);
+    return answer.trim() ? finish('success', null, answer) : finish('error', 'The model gave no answer.');
   return finish(
     result.shortfall ? 'budget' : 'error',
     result.shortfall ?? 'The answer was cut short.',

@@ -20,6 +20,8 @@ import { findEndpoint, loadProvider } from './providers.ts';
 import { promptTokens } from './tokens.ts';
 
 const ATTEMPTS_PER_MODEL = 3;
+/** Their waits add up to about half a minute. */
+const PATIENT_ATTEMPTS = 7;
 const FIRST_RETRY_MS = 500;
 /** Someone is waiting for the answer, so a longer `Retry-After` counts as a refusal. */
 const LONGEST_RETRY_MS = MINUTE_MS;
@@ -37,6 +39,8 @@ export interface ModelCall {
   /** Default: the configured model. */
   model?: string | undefined;
   maxTokens?: number;
+  /** Waits longer for a transient failure to pass. */
+  isPatient?: boolean;
   allowance: Allowance;
   signal: AbortSignal;
   onText?(delta: string): void;
@@ -55,7 +59,8 @@ export type ModelResult =
       shortfall: string | undefined;
     }
   | ({ outcome: 'budget' } & Refusal)
-  | { outcome: 'interrupted' }
+  /** `outage` is the transient failure that it was waiting out. */
+  | { outcome: 'interrupted'; outage?: string }
   | ({ outcome: 'failed' } & ProviderFailure);
 
 /** The one way to call a model: every attempt is checked against the budget and recorded. */
@@ -139,10 +144,10 @@ export class Gateway {
 
   private async callWithRetries(model: string, call: ModelCall): Promise<ModelResult> {
     const { clock } = this.context;
+    const attempts = call.isPatient ? PATIENT_ATTEMPTS : ATTEMPTS_PER_MODEL;
     for (let attempt = 1; ; attempt++) {
       const result = await this.attempt(model, call);
-      if (result.outcome !== 'failed' || result.cause !== 'transient' || attempt === ATTEMPTS_PER_MODEL)
-        return result;
+      if (result.outcome !== 'failed' || result.cause !== 'transient' || attempt === attempts) return result;
 
       const waitMs =
         retryAfterMs(result.headers, clock.now()) ?? backoffMs(attempt, FIRST_RETRY_MS, LONGEST_RETRY_MS);
@@ -154,6 +159,7 @@ export class Gateway {
       }
       call.onRetry?.(result.message);
       await sleep(clock, waitMs, call.signal);
+      if (call.signal.aborted) return { outcome: 'interrupted', outage: result.message };
     }
   }
 

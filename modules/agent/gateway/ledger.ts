@@ -41,6 +41,13 @@ export class Ledger {
     return id;
   }
 
+  /** Enters a call that another program has already made. */
+  record(entry: { at: number; day: string; source: string; model: string; costUsd: number }): void {
+    const sql =
+      "INSERT INTO spend (at, day, source, model, state, cost_usd) VALUES (@at, @day, @source, @model, 'settled', @costUsd)";
+    this.db.run(sql, entry);
+  }
+
   settle(id: number, usage: Usage, costUsd: number, isEstimate: boolean): void {
     const sql = 'UPDATE spend SET state = ?, cost_usd = ?, usage = ? WHERE id = ?';
     // If a power cut loses this, the worst case stands, which is the safe side.

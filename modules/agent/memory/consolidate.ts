@@ -6,7 +6,7 @@ import { plural } from '../../../daemon/text.ts';
 import { decodeText } from '../../../daemon/text-file.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
 import { check, someText } from '../../../daemon/validate.ts';
-import type { JobOutcome } from '../../cron/index.ts';
+import type { JobOutcome, JobRequest } from '../../cron/index.ts';
 import { bytesAt, FileChanges, hashOf } from '../file-changes.ts';
 import { complete } from '../gateway/complete.ts';
 import { Places } from '../permissions/places.ts';
@@ -41,10 +41,10 @@ interface Memory {
 /** Merges and prunes memories. What it replaces is kept in `MEMORY/.archive/`, and a bad answer changes nothing. */
 export async function consolidateMemory(
   core: Core,
-  source: string,
-  signal: AbortSignal,
+  { job, spentUsd = 0, signal }: JobRequest,
 ): Promise<JobOutcome> {
   const { context, gateway } = core;
+  const source = `job:${job.name}`;
   const places = new Places(context.paths, context.env);
   const memories = await readMemories(core, places);
   const isNew = ({ name, bytes }: Memory): boolean =>
@@ -67,7 +67,13 @@ export async function consolidateMemory(
     signal,
   });
   if (answer.status !== 'success')
-    return { output: '', failure: `${answer.status}: ${answer.reason}`, isFinal: true };
+    return {
+      output: '',
+      failure: `${answer.status}: ${answer.reason}`,
+      isTransient: answer.is_transient,
+      isFinal: !answer.is_transient || spentUsd + answer.cost_usd >= BUDGET_USD,
+      costUsd: answer.cost_usd,
+    };
 
   const plan = check(planSchema, findJson(answer.text));
   const retired = plan.ok ? [...plan.value.merge.flatMap(({ from }) => from), ...plan.value.remove] : [];

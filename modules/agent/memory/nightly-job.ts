@@ -19,8 +19,8 @@ export function scheduleConsolidation(core: Core): void {
   };
 
   context.whenAvailable('cron', (cron) => {
-    const unregister = cron.registerType('memory', async ({ job, signal }) =>
-      (await import('./consolidate.ts')).consolidateMemory(core, `job:${job.name}`, signal),
+    const unregister = cron.registerType('memory', async (request) =>
+      (await import('./consolidate.ts')).consolidateMemory(core, request),
     );
     update();
     return () => {

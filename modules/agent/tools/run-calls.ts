@@ -118,6 +118,7 @@ async function execute(call: ToolUseBlockParam, tools: Tool[], session: Session)
   if (refusal) return { status: 'denied', output: `Permission denied. ${refusal}`, notes: before.context };
 
   session.signal.throwIfAborted();
+  if (!tool.isReadOnly) session.root.hasChanged = true;
   const targets = actions.flatMap((action) =>
     action.kind === 'read' || action.kind === 'edit' ? action.target : [],
   );

@@ -3,6 +3,7 @@ import { DAY_MS, isoTime } from '../../../daemon/clock.ts';
 import { messageOf } from '../../../daemon/errors.ts';
 import { plural, truncate } from '../../../daemon/text.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
+import { isTransient, TransientError } from '../../../daemon/transient.ts';
 import type { Schema } from '../../../daemon/validate.ts';
 import type { Exchange } from '../../agent/index.ts';
 import type { JobOutcome, JobRequest } from '../../cron/index.ts';
@@ -63,6 +64,7 @@ async function forEachAssistant(
   if (problems.length > 0) return { output: '', failure: problems.join(' ') };
 
   const [lines, failures]: [string[], string[]] = [[], []];
+  let isAllTransient = true;
   for (const identity of [primary, ...workers]) {
     const { slug } = identity;
     const marks = { ...state.get('growth_marks')?.[slug] };
@@ -75,10 +77,12 @@ async function forEachAssistant(
         lines.push(...(await step(turn)).map((line) => `${slug}: ${line}`));
       } catch (error) {
         failures.push(`${slug}: ${messageOf(error)}`);
+        isAllTransient &&= isTransient(error);
       }
     }
   }
-  return { output: lines.join('\n'), failure: failures.join(' ') || undefined };
+  // Each step marks what it has done, so a run that is tried again does only the rest.
+  return { output: lines.join('\n'), failure: failures.join(' ') || undefined, isTransient: isAllTransient };
 }
 
 /** Throws when there is no usable answer, before anything has been changed. */
@@ -88,14 +92,14 @@ async function ask<Value>(
   input: object,
   schema: Schema<Value>,
 ): Promise<Value> {
-  const { value, reason } = await judge(assistant, identity, schema, {
+  const { value, reason, is_transient } = await judge(assistant, identity, schema, {
     source: 'assistant:growth',
     model: assistant.context.config.da.growth_model,
     signal: request.signal,
     system,
     text: JSON.stringify(input),
   });
-  if (value === undefined) throw new Error(reason);
+  if (value === undefined) throw is_transient ? new TransientError(reason) : new Error(reason);
   return value;
 }
 

@@ -56,9 +56,10 @@ const MAX_ACTIONS_IN_WINDOW = 12;
 type Outcome = Pick<Beat, 'status'> & Partial<Beat>;
 
 export async function heartbeatJob(assistant: Assistant, { signal }: JobRequest): Promise<JobOutcome> {
-  const { status, action, message, reason, problems } = await beat(assistant, signal);
+  const { status, action, message, reason, problems, is_transient } = await beat(assistant, signal);
   const stderr = problems.join('\n');
-  if (status === 'failed') return { output: '', stderr, failure: reason ?? status };
+  if (status === 'failed')
+    return { output: '', stderr, failure: reason ?? status, isTransient: is_transient };
   return { output: [message && `${action}: ${message}`, reason].filter(Boolean).join('\n'), stderr };
 }
 
@@ -126,7 +127,7 @@ async function consider(assistant: Assistant, facts: Fact[], signal: AbortSignal
 
   const shorten = (text: string): string => truncate(text, FACT_LENGTH);
   const { heartbeat_model, heartbeat_cost_ceiling } = context.config.da;
-  const { status, value, reason, cost_usd } = await judge(assistant, identity, answerSchema, {
+  const { status, value, reason, cost_usd, is_transient } = await judge(assistant, identity, answerSchema, {
     source: 'assistant:heartbeat',
     model: heartbeat_model,
     budgetUsd: heartbeat_cost_ceiling,
@@ -145,9 +146,9 @@ async function consider(assistant: Assistant, facts: Fact[], signal: AbortSignal
   if (status === 'denied') return { ...call, status: 'paused', reason: pause(assistant, reason) };
   if (!value) {
     // An answer that was paid for and proved useless is not bought again.
-    if (cost_usd > 0 && status !== 'interrupted') remember(news);
+    if (cost_usd > 0 && status !== 'interrupted' && !is_transient) remember(news);
     const hint = status === 'budget' ? " The heartbeat's budget is heartbeat_cost_ceiling under [da]." : '';
-    return { ...call, status: 'failed', reason: reason + hint };
+    return { ...call, status: 'failed', reason: reason + hint, ...(is_transient && { is_transient }) };
   }
 
   const outcome = await act(

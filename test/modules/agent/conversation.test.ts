@@ -261,16 +261,16 @@ describe('stop reasons', () => {
 
 describe('a conversation stays usable', () => {
   it.each([
-    ['an empty reply', []],
-    ['a reply of white space', [say('\n ')]],
-    ['a reply of only thinking', [think('Hm')]],
+    ['an empty reply', [], 'error'],
+    ['a reply of white space', [say('\n ')], 'error'],
+    ['a reply of only thinking', [think('Hm')], 'error'],
     ['a call to a tool that does not exist', [call('Launch', {})]],
     ['a call with bad input', [call('Read', { file: 7 })]],
     ['a repeated call id', Array(2).fill(call('Glob', { pattern: '*' }))],
-  ])('after %s', async (_, reply) => {
+  ])('after %s', async (_, reply, status = 'success') => {
     const { pulse } = await startAgent([reply]);
 
-    expect((await pulse.ask('Half a pair: \ud83d', inChat)).status).toBe('success');
+    expect((await pulse.ask('Half a pair: \ud83d', inChat)).status).toBe(status);
     expect((await pulse.ask('Again', inChat)).text).toBe('Done.');
   });
 

@@ -4,7 +4,7 @@ import { job } from '../../support/home.ts';
 import { startWithJob } from './start.ts';
 
 describe('model jobs', () => {
-  it.each(['bin', '.local/bin'])(
+  it.each(['bin', '.local/bin', '.claude/local'])(
     "hand a prompt to the user's claude command in %s, without our key",
     async (folder) => {
       const env = { ANTHROPIC_API_KEY: API_KEY, ANTHROPIC_AUTH_TOKEN: 'other-token', RENAMED: API_KEY };
@@ -17,7 +17,8 @@ describe('model jobs', () => {
       const { output } = await pulse.runJob('it');
 
       expect(output).toBe(
-        '[--print][--model][haiku][--output-format][text][--tools][][--setting-sources][][--system-prompt][]$(touch hacked) --help',
+        '[--print][--output-format=json][--tools=][--setting-sources=][--system-prompt=][--no-session-persistence]' +
+          '[--strict-mcp-config][--disallowedTools=mcp__*][--model=haiku]$(touch hacked) --help',
       );
       expect(pulse.home.read('seen')).not.toMatch(/ANTHROPIC|sk-ant/);
       expect(pulse.home.has('hacked')).toBe(false);
