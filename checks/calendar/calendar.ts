@@ -9,7 +9,7 @@ import { isWebAddress } from '../../daemon/validate.ts';
 import type { CheckSettings } from '../../modules/checks/config.ts';
 import { clockTime } from '../../modules/notify/quiet-hours.ts';
 import { type Check, type CheckContext, cannotCheck, oneLine, partial } from '../check.ts';
-import type { Occurrence, Reading, Window } from './event.ts';
+import { CalendarRefusal, type Occurrence, type Reading, type Window } from './event.ts';
 import { readGoogle } from './google.ts';
 
 const MAX_ANNOUNCED = 3;
@@ -84,7 +84,12 @@ export function readSources(context: Context, window: Window): Promise<Reading[]
 
   return Promise.all(
     sources.map((source) =>
-      source.catch((error) => ({ occurrences: [], problems: [messageOf(error)], isUnread: true })),
+      source.catch((error) => ({
+        occurrences: [],
+        problems: [messageOf(error)],
+        isUnread: true,
+        errors: [error],
+      })),
     ),
   );
 }
@@ -110,7 +115,7 @@ async function readIcsSource(
       signal,
       followRedirects: true,
     });
-    if (status !== 200) throw new Error(`it answered ${status}`);
+    if (status !== 200) throw new CalendarRefusal(`it answered ${status}`, status);
     return body;
   };
 
@@ -122,9 +127,10 @@ async function readIcsSource(
     const { occurrences, problems } = readIcs(decodeText(unfold(bytes)), window);
     return { occurrences, problems: problems.map((problem) => `${label}: ${problem}`) };
   } catch (error) {
-    throw new Error(
-      `${label} could not be read: ${oneLine(messageOf(error)).replace(/\.$/, '')}. Check ics under [checks.calendar].`,
-    );
+    const message = `${label} could not be read: ${oneLine(messageOf(error)).replace(/\.$/, '')}. Check ics under [checks.calendar].`;
+    throw error instanceof CalendarRefusal
+      ? new CalendarRefusal(message, error.status, { cause: error })
+      : new Error(message, { cause: error });
   }
 }
 
@@ -132,5 +138,5 @@ async function readIcsSource(
 function unfold(bytes: Buffer): Buffer {
   return bytes.includes(0)
     ? bytes
-    : Buffer.from(bytes.toString('latin1').replace(/\r?\n[ \t]/g, ''), 'latin1');
+    : Buffer.from(bytes.toString('latin1').replace(/(?:\r{0,2}\n){1,2}[ \t]/g, ''), 'latin1');
 }

@@ -19,4 +19,16 @@ export interface Reading {
   problems: string[];
   /** None of the source could be read. */
   isUnread?: boolean;
+  /** What was thrown for each calendar that could not be fetched. The first error is at the end of its `cause` chain. */
+  errors?: unknown[];
+}
+
+/** A calendar's server answered with an HTTP failure. */
+export class CalendarRefusal extends Error {
+  readonly status: number;
+
+  constructor(message: string, status: number, options?: ErrorOptions) {
+    super(message, options);
+    this.status = status;
+  }
 }

@@ -5,7 +5,7 @@ import { type OutsideResponse, readJson, requestOutside } from '../../daemon/out
 import type { Schema } from '../../daemon/validate.ts';
 import type { CheckSettings } from '../../modules/checks/config.ts';
 import { oneLine } from '../check.ts';
-import type { Occurrence, Reading, Window } from './event.ts';
+import { CalendarRefusal, type Occurrence, type Reading, type Window } from './event.ts';
 
 const TIMEOUT_MS = 15 * SECOND_MS;
 const MAX_PAGES = 20;
@@ -65,16 +65,19 @@ export async function readGoogle(
     timeZone: window.timezone,
   };
   const reading: Reading = { occurrences: [], problems: [] };
+  const errors: unknown[] = [];
   await Promise.all(
     ids.map((id) =>
       listAll(session, `/calendars/${encodeURIComponent(id)}/events`, query, eventEntry).then(
         (events) => reading.occurrences.push(...events.flatMap(toOccurrence)),
-        (error) =>
-          reading.problems.push(`The calendar ${oneLine(id)} could not be read. ${messageOf(error)}`),
+        (error) => {
+          reading.problems.push(`The calendar ${oneLine(id)} could not be read. ${messageOf(error)}`);
+          errors.push(error);
+        },
       ),
     ),
   );
-  return { ...reading, isUnread: reading.problems.length === ids.length };
+  return { ...reading, errors, isUnread: reading.problems.length === ids.length };
 }
 
 async function signIn(clock: Clock, signal: AbortSignal, settings: Settings): Promise<string> {
@@ -101,10 +104,10 @@ async function signIn(clock: Clock, signal: AbortSignal, settings: Settings): Pr
   if (token) return token;
 
   const advice =
-    response.status < 500
+    response.status < 500 && response.status !== 429
       ? ' Get a new refresh_token for [checks.calendar.google], and check the client.'
       : '';
-  throw new Error(refusal(response) + advice);
+  throw new CalendarRefusal(refusal(response) + advice, response.status);
 }
 
 async function listAll<Item>(
@@ -126,7 +129,7 @@ async function listAll<Item>(
       signal,
     });
     const page = response.status === 200 ? readJson(response, pageAnswer) : undefined;
-    if (!page) throw new Error(refusal(response));
+    if (!page) throw new CalendarRefusal(refusal(response), response.status);
 
     items.push(...page.items);
     if (!page.nextPageToken) return items;

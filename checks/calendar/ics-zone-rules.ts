@@ -1,58 +1,59 @@
-import ical from 'node-ical';
 import { DAY_MS } from '../../daemon/clock.ts';
+import { allOf, type Component, textOf } from './ics-lines.ts';
+import { expandRule, parseRule } from './ics-rule.ts';
+import { parseOffset, parseStamp, type Zone } from './ics-times.ts';
 
-/** A change of the clocks. Its time is right to within a day, and its offset is written as +HHMM. */
+const YEAR_MS = 366 * DAY_MS;
+
+/** A change of the clocks, with the offsets from UTC on either side of it. */
 interface Onset {
   atMs: number;
-  offset: string;
+  beforeMs: number;
+  afterMs: number;
 }
 
-/**
- * The first zone that keeps a VTIMEZONE's time all through a year, trying `likely` before the rest. The library
- * compares only the offsets, and so can take Athens for Cairo, whose clocks change on other days.
- */
-export function zoneWithRules(definition: string, year: number, likely: string[]): string | undefined {
-  const onsets = [...definition.matchAll(/^BEGIN:(STANDARD|DAYLIGHT)$(?:(?!^BEGIN:).)*?^END:\1$/gms)]
-    .flatMap(([observance]) => onsetsOf(observance, year))
-    .sort((a, b) => a.atMs - b.atMs);
-  const samples = Array.from({ length: 122 }, (_, index) => Date.UTC(year, 0, 1 + 3 * index))
-    .filter((ms) => onsets.every(({ atMs }) => Math.abs(ms - atMs) > DAY_MS))
-    .map((ms) => ({ ms, offset: onsets.findLast(({ atMs }) => atMs < ms)?.offset }))
-    .filter(({ offset }) => offset !== undefined);
-  if (samples.length === 0) return undefined;
+/** The zone that a VTIMEZONE defines. Throws if the definition cannot be followed. */
+export function definedZone({ children }: Component): Zone {
+  const onsetsByPeriod = new Map<number, Onset[]>();
+  const offsetAt = (atMs: number): number => {
+    const period = Math.ceil(atMs / YEAR_MS);
+    const onsets =
+      onsetsByPeriod.get(period) ??
+      children
+        .flatMap((observance) => onsetsOf(observance, period * YEAR_MS))
+        .sort((a, b) => a.atMs - b.atMs);
+    onsetsByPeriod.set(period, onsets);
 
-  const agrees = (timeZone: string): boolean => {
-    const { format } = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-    return samples.every(
-      ({ ms, offset }) => (format(ms).split('GMT')[1]?.replace(':', '') || '+0000') === offset,
-    );
+    const offsetMs = onsets.findLast((onset) => onset.atMs <= atMs)?.afterMs ?? onsets[0]?.beforeMs;
+    if (offsetMs === undefined) throw new Error('its time zone has no rules');
+    return offsetMs;
   };
-  return likely.find(agrees) ?? Intl.supportedValuesOf('timeZone').find(agrees);
+  offsetAt(0);
+
+  return {
+    toWallMs: (atMs) => atMs + offsetAt(atMs),
+    // A time that comes twice is the first. One that is skipped counts as if the clocks had not yet changed.
+    fromWallMs(wallMs) {
+      const [earlyMs, lateMs] = [wallMs - offsetAt(wallMs - DAY_MS), wallMs - offsetAt(wallMs + DAY_MS)];
+      return [earlyMs, lateMs].find((atMs) => atMs + offsetAt(atMs) === wallMs) ?? earlyMs;
+    },
+  };
 }
 
-function onsetsOf(observance: string, year: number): Onset[] {
-  const offset = /^TZOFFSETTO:([+-]\d{4})/m.exec(observance)?.[1];
-  if (!offset) return [];
+/** The changes that are written out, and those that a rule gives in its last two years up to `untilMs`. */
+function onsetsOf(observance: Component, untilMs: number): Onset[] {
+  const afterMs = parseOffset(textOf(observance, 'TZOFFSETTO'));
+  if (afterMs === undefined) return [];
+  const beforeMs = parseOffset(textOf(observance, 'TZOFFSETFROM')) ?? afterMs;
 
-  // The end of a rule stands in for its last change.
-  const written = [...observance.matchAll(/(\d{4})(\d\d)(\d\d)T\d{6}/g)].map(([, y, month, day]) =>
-    Date.UTC(Number(y), Number(month) - 1, Number(day)),
+  const startMs = parseStamp(textOf(observance, 'DTSTART') || '16010101').wallMs;
+  const added = allOf(observance, 'RDATE').flatMap(({ value }) =>
+    value.split(',').map((text) => parseStamp(text).wallMs),
   );
-  return [...written, ...recentChanges(observance, year)].map((atMs) => ({ atMs, offset }));
-}
-
-function recentChanges(observance: string, year: number): number[] {
-  const rule = /^RRULE:.*$/m.exec(observance)?.[0];
-  const [, firstYear, day] = /^DTSTART.*:(\d{4})(\d{4})/m.exec(observance) ?? [];
-  if (!rule || !day || Number(/UNTIL=(\d{4})/.exec(rule)?.[1]) < year - 1) return [];
-
-  // Outlook's rules begin in 1601, which is slow to count from.
-  const start = `DTSTART:${Math.max(Number(firstYear), year - 1)}${day}T000000Z`;
-  const { rules } = ical.sync.parseICS(
-    `BEGIN:VCALENDAR\nBEGIN:VEVENT\nUID:rules\n${start}\n${rule}\nEND:VEVENT\nEND:VCALENDAR`,
-  );
-  const range = { from: new Date(Date.UTC(year - 1, 0)), to: new Date(Date.UTC(year + 1, 0)) };
-  return rules?.type === 'VEVENT'
-    ? ical.expandRecurringEvent(rules, range).map(({ start }) => start.getTime())
-    : [];
+  const ruled = allOf(observance, 'RRULE').flatMap(({ value }) => {
+    const rule = parseRule(value);
+    const endMs = Math.min(rule?.until?.wallMs ?? Infinity, untilMs) + DAY_MS;
+    return rule ? expandRule(rule, startMs, endMs - 2 * YEAR_MS, endMs) : [];
+  });
+  return [startMs, ...added, ...ruled].map((wallMs) => ({ atMs: wallMs - beforeMs, beforeMs, afterMs }));
 }

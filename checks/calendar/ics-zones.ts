@@ -1,75 +1,100 @@
 import ical from 'node-ical';
 import { isTimeZone } from '../../daemon/time-zone.ts';
-import { zoneWithRules } from './ics-zone-rules.ts';
+import { allOf, type Component, textOf, withoutEscapes } from './ics-lines.ts';
+import { fixedZone, namedZone, parseOffset, type Stamp, type Zone } from './ics-times.ts';
+import { definedZone } from './ics-zone-rules.ts';
 
-/** Under this name, the library works out a zone from the calendar's own VTIMEZONE rules. */
-const CUSTOM_ZONE = 'Customized Time Zone';
+/** Names that say nothing without a definition. node-ical would take them for the machine's own zone. */
+const CUSTOM_NAME = /^(Customized Time Zone|tzone:|\(no TZ)/i;
 
-const TIME_LINE =
-  /^(DTSTART|EXDATE|RDATE|RECURRENCE-ID)((?:;(?:"[^"\n]*"|[^"\n])*?)?):(\d{8}T\d{6}[^:\n]*)$/gm;
+/** Abbreviations that mean one place. Programs write them all year, whatever the season. */
+const ABBREVIATIONS: [RegExp, string][] = [
+  [/^(EDT|ET|Eastern( Time| Daylight Time)?)$/i, 'America/New_York'],
+  [/^(CDT|CT|Central( Time| Daylight Time)?)$/i, 'America/Chicago'],
+  [/^(MDT|MT|Mountain( Time| Daylight Time)?)$/i, 'America/Denver'],
+  [/^(PDT|PT|Pacific( Time| Daylight Time)?)$/i, 'America/Los_Angeles'],
+  [/^(CEST|MES?Z)$/i, 'Europe/Berlin'],
+  // `Intl` takes this one for Bangladesh.
+  [/^BST$/i, 'Europe/London'],
+  [/^(Z|tzone:\/\/Microsoft\/Utc)$/i, 'UTC'],
+];
 
-/**
- * Gives every local time an IANA zone. Left to itself, the library reads a time with no zone, or with one that
- * it does not know, as the machine's own and says nothing.
- */
-export class ZoneNames {
-  private readonly resolved = new Map<string, string | undefined>();
-  private readonly definitions: string[];
-  private readonly defaultZone: string;
-  private readonly year: number;
+/** The zones of one calendar. */
+export class Zones {
+  private readonly resolved = new Map<string, Zone | undefined>();
+  private readonly definitions = new Map<string, Component>();
+  private readonly calendarZone: string;
+  private readonly userZone: Zone;
 
-  constructor(definitions: string[], defaultZone: string, year: number) {
-    this.definitions = definitions;
-    this.defaultZone = defaultZone;
-    this.year = year;
+  constructor(calendar: Component, userZone: string) {
+    this.calendarZone = textOf(calendar, 'X-WR-TIMEZONE');
+    this.userZone = namedZone(userZone);
+    for (const child of calendar.children.filter(({ name }) => name === 'VTIMEZONE'))
+      for (const { value } of allOf(child, 'TZID')) this.definitions.set(plain(value).toLowerCase(), child);
   }
 
-  applyTo(event: string): string {
-    return event.replace(TIME_LINE, (_, name: string, parameters: string, times: string) => {
-      const range = /;RANGE=\w+/i.exec(parameters)?.[0].toUpperCase() ?? '';
-      if (times.endsWith('Z')) return `${name}${range}:${times}`;
-
-      const match = /;TZID=(?:["“]([^"”]*)["”]|([^;]*))/i.exec(parameters);
-      const written = match?.[1] ?? match?.[2];
-      const zone = written ? this.resolve(written) : this.defaultZone;
-      if (!zone) throw new Error(`its time zone "${written}" is unknown`);
-      return `${name}${range};TZID=${zone.includes(':') ? `"${zone}"` : zone}:${times}`;
-    });
+  /** A time that names no zone is in `fallback`, or else the calendar's zone, or else the user's. */
+  of({ offsetMs, zoneName }: Stamp, fallback?: Zone): Zone {
+    if (offsetMs !== undefined) return fixedZone(offsetMs);
+    const name = zoneName ?? (fallback ? '' : this.calendarZone);
+    const zone = name ? this.resolve(name) : (fallback ?? this.userZone);
+    if (!zone) throw new Error(`its time zone "${name}" is unknown`);
+    return zone;
   }
 
-  private resolve(written: string): string | undefined {
-    if (!this.resolved.has(written)) this.resolved.set(written, this.lookUp(written));
+  /** The zones that the calendar's author may be in, the likeliest first. */
+  likely(): Zone[] {
+    const named = [this.calendarZone, ...this.definitions.keys()].filter(Boolean);
+    return [...named.flatMap((name) => this.resolve(name) ?? []), this.userZone];
+  }
+
+  private resolve(written: string): Zone | undefined {
+    if (!this.resolved.has(written)) this.resolved.set(written, this.lookUp(plain(written)));
     return this.resolved.get(written);
   }
 
-  private lookUp(written: string): string | undefined {
-    if (/^tzone:\/\/Microsoft\/Utc$/i.test(written)) return 'UTC';
-
-    // Some programs put a prefix of their own before the IANA name.
-    const standard = [written, written.split('/').slice(-2).join('/')].find(isTimeZone);
-    if (standard?.includes('/')) return standard;
-
-    const isCustom = /^(Customized Time Zone|tzone:|\(no TZ)/.test(written);
-    const named = standard ?? (isCustom ? undefined : this.probe(written, ''));
-    const definition = this.definitions.find(
-      (text) => /^TZID[^:\n]*:(.*)$/m.exec(text)?.[1]?.replace(/[\\"]/g, '') === written,
-    );
-    if (!definition) return [named].find(isUsable);
+  private lookUp(name: string): Zone | undefined {
+    // Some programs put a prefix of their own before the IANA name, or leave out its underscores.
+    const steps = name.replaceAll(' ', '_').split('/');
+    const iana = [3, 2]
+      .map((count) => steps.slice(-count).join('/'))
+      .find((candidate) => candidate.includes('/') && isTimeZone(candidate));
+    if (iana) return namedZone(iana);
 
     // A name such as EST or BST means what the file says, whatever it means elsewhere.
-    const derived = this.probe(CUSTOM_ZONE, definition.replace(/^TZID.*$/m, `TZID:${CUSTOM_ZONE}`));
-    const likely = [derived, named].filter(isUsable);
-    return zoneWithRules(definition, this.year, likely.toReversed().filter(isTimeZone)) ?? likely[0];
-  }
-
-  /** The zone that the library settles on, which covers Windows and Outlook names. */
-  private probe(name: string, definition: string): string | undefined {
-    const event = `BEGIN:VEVENT\nUID:probe\nDTSTART;TZID="${name}":${this.year}0615T120000\nEND:VEVENT`;
-    const { probe } = ical.sync.parseICS(`BEGIN:VCALENDAR\n${definition}\n${event}\nEND:VCALENDAR`);
-    return probe?.type === 'VEVENT' ? probe.start.tz : undefined;
+    const definition = this.definitions.get(name.toLowerCase());
+    try {
+      return definition ? definedZone(definition) : zoneCalled(name);
+    } catch {
+      return zoneCalled(name);
+    }
   }
 }
 
-function isUsable(zone: string | undefined): zone is string {
-  return zone !== undefined && (isTimeZone(zone) || /^[+-]\d\d:\d\d$/.test(zone));
+function plain(name: string): string {
+  return withoutEscapes(name).replaceAll('"', '').trim();
+}
+
+function zoneCalled(name: string): Zone | undefined {
+  const offsetMs = parseOffset(name.replace(/^(UTC|GMT) ?/i, ''));
+  if (offsetMs !== undefined) return fixedZone(offsetMs);
+
+  const known =
+    ABBREVIATIONS.find(([pattern]) => pattern.test(name))?.[1] ??
+    [name].find(isTimeZone) ??
+    (CUSTOM_NAME.test(name) ? undefined : windowsZone(name));
+  if (known === undefined) return undefined;
+
+  const knownOffsetMs = parseOffset(known);
+  if (knownOffsetMs !== undefined) return fixedZone(knownOffsetMs);
+  return isTimeZone(known) ? namedZone(known) : undefined;
+}
+
+/** The IANA name or the offset for a name from Windows or Outlook, which node-ical gives only by parsing an event. */
+function windowsZone(name: string): string | undefined {
+  // Outlook numbers its copies of a zone, and once wrote GMT for UTC.
+  const usual = name.replace(/(?<=Time) \d+$/, '').replace(/^\(GMT(?=[+)-])/, '(UTC');
+  const event = `BEGIN:VEVENT\nUID:probe\nDTSTART;TZID="${usual}":20300615T120000\nEND:VEVENT`;
+  const { probe } = ical.sync.parseICS(`BEGIN:VCALENDAR\n${event}\nEND:VCALENDAR`);
+  return probe?.type === 'VEVENT' ? probe.start.tz : undefined;
 }

@@ -1,10 +1,11 @@
 import { readSources } from '../../checks/calendar/calendar.ts';
+import type { Occurrence } from '../../checks/calendar/event.ts';
 import { oneLine } from '../../checks/check.ts';
-import { DAY_MS, isoTime, systemClock } from '../../daemon/clock.ts';
+import { DAY_MS, HOUR_MS, isoTime, systemClock } from '../../daemon/clock.ts';
 import { type Config, loadConfig } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { localDate } from '../../daemon/time-zone.ts';
-import { parseIsoTime } from '../../daemon/wall-time.ts';
+import { fromWallMs, parseIsoTime } from '../../daemon/wall-time.ts';
 import type { Agenda } from '../../modules/assistant/agenda.ts';
 import { CHECK_SCHEMAS } from '../../modules/checks/config.ts';
 import { readSettings } from '../../modules/checks/settings.ts';
@@ -40,8 +41,8 @@ export async function agenda({
   ]);
 
   report(json, { events, mail, problems }, () => {
-    for (const { start, title } of events)
-      console.log(`${start ? formatTime(start, config.timezone) : 'All day'}  ${title}`);
+    for (const { start, day, title } of events)
+      console.log(`${start ? formatTime(start, config.timezone) : `${day} all day`}  ${title}`);
     for (const { from, subject } of mail) console.log(`Mail from ${from}: ${subject}`);
     if (events.length + mail.length === 0)
       console.log('Nothing was found. Calendars are set under [checks.calendar].');
@@ -68,21 +69,28 @@ async function readEvents(
   problems.push(...readings.flatMap((reading) => reading.problems));
 
   const today = localDate(fromMs, timezone);
+  // A range of a day or less is about today, even where it runs past midnight.
+  const lastDay = toMs - fromMs > DAY_MS + HOUR_MS ? localDate(toMs - 1, timezone) : today;
+  const orderOf = ({ startMs, day = '' }: Occurrence): number =>
+    startMs ?? fromWallMs(Date.parse(day), timezone) - 1;
   const events = readings
     .flatMap(({ occurrences }) => occurrences)
-    .filter(({ startMs, day }) =>
-      startMs === undefined ? day === today : startMs >= fromMs && startMs <= toMs,
+    .filter(({ startMs, day = '' }) =>
+      startMs === undefined ? day >= today && day <= lastDay : startMs >= fromMs && startMs <= toMs,
     )
-    .sort((a, b) => (a.startMs ?? 0) - (b.startMs ?? 0))
-    .map(({ uid, title, startMs }) => ({
+    .sort((a, b) => orderOf(a) - orderOf(b))
+    .map(({ uid, title, startMs, day }) => ({
       uid: oneLine(uid),
       title: oneLine(title) || 'An event',
       start: isoTime(startMs),
+      ...(day && { day }),
     }));
-  return [...new Map(events.map((event) => [`${event.uid} ${event.start}`, event])).values()].slice(
-    0,
-    MAX_EVENTS,
-  );
+  const distinct = [
+    ...new Map(events.map((event) => [`${event.uid} ${event.start ?? event.day}`, event])).values(),
+  ];
+  if (distinct.length > MAX_EVENTS)
+    problems.push(`Only the first ${MAX_EVENTS} of ${distinct.length} events are listed.`);
+  return distinct.slice(0, MAX_EVENTS);
 }
 
 async function readMail(config: Config): Promise<Agenda['mail']> {

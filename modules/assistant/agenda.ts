@@ -5,8 +5,8 @@ import type { Assistant } from './assistant.ts';
 
 /** What `pulse assistant agenda --json` prints. */
 export interface Agenda {
-  /** An event that lasts all day has no start. */
-  events: { uid: string; title: string; start: string | null }[];
+  /** An event that lasts all day has no start, but its first `day` as YYYY-MM-DD. */
+  events: { uid: string; title: string; start: string | null; day?: string }[];
   mail: { id: string; from: string; subject: string }[];
   problems: string[];
 }

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkCalendar } from '../../checks/calendar/calendar.ts';
+import { checkCalendar, readSources } from '../../checks/calendar/calendar.ts';
 import { repeatedly } from '../support/checks.ts';
 import { TestClock } from '../support/clock.ts';
 import { scratchFolder } from '../support/home.ts';
@@ -168,6 +168,14 @@ describe('an ICS calendar', () => {
       ],
       isPartial: true,
     });
+  });
+
+  it('keeps the status and the cause of a failed fetch', async () => {
+    const url = await serve((_, response) => sendJson(response, 503, {}));
+    const { signal } = new AbortController();
+    const context = { settings: { ics: [url], google: {} }, clock: new TestClock(NOW), signal };
+    const [{ errors }] = await readSources(context, { fromMs: 0, toMs: 1, timezone: 'UTC' });
+    expect(errors).toMatchObject([{ status: 503, cause: { message: 'it answered 503' } }]);
   });
 });
 
