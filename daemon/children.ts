@@ -9,7 +9,7 @@ import { type Clock, settlesWithin, systemClock } from './clock.ts';
 import { messageOf } from './errors.ts';
 import type { Environment } from './home.ts';
 import { LIMITS } from './limits.ts';
-import { birthOf, isGroupAlive, listMarkedProcesses, MARKER_VARIABLE, signalGroup } from './processes.ts';
+import { findGroups, isGroupAlive, MARKER_VARIABLE, noteBirth, signalGroup } from './processes.ts';
 import type { Store } from './store.ts';
 
 // These two wait for the operating system, not for a schedule, so they use real time.
@@ -85,15 +85,7 @@ export class Children {
     );
     if (rows.length === 0) return 0;
 
-    // A pid alone proves nothing, since it may have been given to a stranger by now.
-    const markers = new Set(rows.map((row) => row.marker));
-    const marked = listMarkedProcesses().filter(({ marker }) => markers.has(marker));
-    const groups = new Set([
-      ...marked.map(({ groupId }) => groupId),
-      ...rows.flatMap(({ pid, birth }) => (pid && birth && birthOf(pid) === birth ? [pid] : [])),
-    ]);
-
-    const ended = [...groups].filter((groupId) => signalGroup(groupId, 'SIGKILL'));
+    const ended = findGroups(rows).filter((groupId) => signalGroup(groupId, 'SIGKILL'));
     this.store.run('DELETE FROM children');
     return ended.length;
   }
@@ -111,15 +103,11 @@ export class Children {
     child.stdin.on('error', () => {});
     if (!attach) child.stdin.end(stdin);
 
+    const birth = noteBirth(pid) ?? null;
     let ending: ChildResult['ending'] = 'aborted';
     let release = (): void => {};
     try {
-      this.record(
-        'UPDATE children SET pid = ?, birth = ? WHERE marker = ?',
-        pid,
-        birthOf(pid) ?? null,
-        marker,
-      );
+      this.record('UPDATE children SET pid = ?, birth = ? WHERE marker = ?', pid, birth, marker);
       attach?.(child);
       ending = await new Promise((resolve) => {
         const onAbort = (): void => resolve('aborted');
@@ -135,9 +123,8 @@ export class Children {
     } finally {
       release();
       // Programs such as `timeout` make a group of their own. After a normal exit, one that was left is meant to stay.
-      const marked =
-        ending === 'exited' ? [] : listMarkedProcesses().filter((found) => found.marker === marker);
-      await Promise.all([...new Set([pid, ...marked.map(({ groupId }) => groupId)])].map(endGroup));
+      const others = ending === 'exited' ? [] : findGroups([{ marker, pid, birth }]);
+      await Promise.all([...new Set([pid, ...others])].map(endGroup));
       await drain(closed);
       for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
     }

@@ -1,13 +1,13 @@
-import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { codeOf } from './errors.ts';
+import { groupsOfChild, listProcesses, runPs } from './process-table.ts';
 
 /** Set in every child's environment, so that its descendants can be recognised after a crash. */
 export const MARKER_VARIABLE = 'PULSE_CHILD_ID';
 
 const MARKER_PATTERN = new RegExp(`\\b${MARKER_VARIABLE}=([\\w-]+)`);
 
-export interface MarkedProcess {
+interface MarkedProcess {
   groupId: number;
   marker: string;
 }
@@ -49,12 +49,31 @@ export function birthOf(pid: number): string | undefined {
   return startTicks && `${readProc('sys/kernel/random/boot_id')?.trim()}:${startTicks}`;
 }
 
-export function listMarkedProcesses(): MarkedProcess[] {
+/** What is stored of a child that has just started, to know it again later. */
+export function noteBirth(pid: number): string | undefined {
+  return process.platform === 'linux' ? birthOf(pid) : String(Date.now());
+}
+
+/** The process groups that still belong to these children, by their markers and by their births. */
+export function findGroups(
+  children: { marker: string; pid: number | null; birth: string | null }[],
+): number[] {
+  const markers = new Set(children.map(({ marker }) => marker));
+  const marked = listMarkedProcesses().filter(({ marker }) => markers.has(marker));
+  const table = process.platform === 'linux' ? undefined : listProcesses();
+
+  // A pid alone proves nothing, since it may have been given to a stranger by now.
+  const born = children.flatMap(({ pid, birth }) => {
+    if (!pid || !birth) return [];
+    if (table) return groupsOfChild(table, pid, Number(birth));
+    return birthOf(pid) === birth ? [pid] : [];
+  });
+  return [...new Set([...marked.map(({ groupId }) => groupId), ...born])];
+}
+
+function listMarkedProcesses(): MarkedProcess[] {
   if (process.platform !== 'linux') {
-    const listing = execFileSync('/bin/ps', ['-axEww', '-o', 'pgid=,command='], {
-      encoding: 'utf8',
-      maxBuffer: 64 * 1024 * 1024,
-    });
+    const listing = runPs('-axEww', '-o', 'pgid=,command=');
     return listing.split('\n').flatMap((line) => marked(line, () => Number.parseInt(line, 10)));
   }
 

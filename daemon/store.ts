@@ -25,6 +25,8 @@ export class Store {
     // process's locks on the file, so an existing one is left alone.
     if (!readonly && path !== ':memory:' && !existsSync(path)) closeSync(openSync(path, 'a', 0o600));
     this.connection = new Database(path, { readonly });
+    // On macOS a plain sync leaves the data in the drive's cache, which a power cut empties. Elsewhere these do nothing.
+    if (!readonly) this.connection.exec('PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON');
   }
 
   get<Row>(sql: string, ...parameters: Parameters): Row | undefined {

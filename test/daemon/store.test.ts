@@ -13,6 +13,15 @@ function storedWith(migrations) {
   return path;
 }
 
+it('asks macOS to sync through to the drive', () => {
+  const store = openStore(join(scratchFolder(), 'a.db'), {});
+  const settings = ['fullfsync', 'checkpoint_fullfsync'].map((name) =>
+    store.connection.pragma(name, { simple: true }),
+  );
+  store.close();
+  expect(settings).toEqual([1, 1]);
+});
+
 it('applies only the new migrations, keeping what is stored', () => {
   const store = openStore(storedWith({ notes: [FIRST] }), {
     other: ['CREATE TABLE other (a)'],
