@@ -21,6 +21,7 @@ import { type Logger, openLog } from './log.ts';
 import type { ModuleList } from './modules/contract.ts';
 import type { Host } from './modules/instance.ts';
 import { Supervisor } from './modules/supervisor.ts';
+import { type Relauncher, Restarts } from './restarts.ts';
 import { RetentionClock } from './retention-clock.ts';
 import { Secrets } from './secrets.ts';
 import { isCorruption, isOutOfRoom, isReadOnly } from './storage/faults.ts';
@@ -39,6 +40,8 @@ export interface DaemonOptions {
   clock: Clock;
   /** The script that is the `pulse` command. */
   entryPoint: string;
+  /** Without one, Pulse cannot restart itself, and only says when it must be restarted. */
+  relauncher?: Relauncher;
   port?: string;
   echoLog?: (line: string) => void;
   /** Pulse had to restart itself and could not, so nothing is running. */
@@ -108,10 +111,19 @@ async function start(
   await createMissingFiles(paths, localDate(startedAtMs, timezone));
   const ownerToken = readOwnerToken(paths);
   const shared = await openShared(options, config, ownerToken, damage, defer);
-  const host: Host = { ...shared, health: () => health() };
+  const host: Host = { ...shared, health: () => health(), isRestarting: () => restarts.isUnderWay };
   const { log, events, children, store, retention } = host;
 
   const supervisor = new Supervisor(options.modules, host);
+  const { entryPoint, relauncher } = options;
+  const restarts = new Restarts({
+    clock,
+    log,
+    events,
+    entryPoint,
+    relauncher,
+    isBusy: () => supervisor.isBusy,
+  });
   const room = new RoomWatch(store, paths.state, clock, (outage) => {
     events.emit('storage.recovered', {
       full_since: isoTime(outage.sinceMs),
@@ -119,6 +131,7 @@ async function start(
     });
     void supervisor.reconcile();
   });
+  defer(() => restarts.stop());
   defer(() => room.stop());
   // Bound here, so that what follows a fault is not charged to the module whose statement met it.
   store.onError = AsyncResource.bind((error: unknown) => {
@@ -137,14 +150,15 @@ async function start(
       configProblem: config.problem,
       configWarnings,
       storageProblem: room.problem,
+      restartProblem: restarts.problem,
       modules: supervisor.modules,
     });
 
   const address = { pid: process.pid, host: '127.0.0.1', port: port.number };
   defer(() => withdraw(paths));
-  await announce(paths, address, options.entryPoint);
+  await announce(paths, address, entryPoint);
 
-  const server = new HttpServer(port, { gate, credentials, events, supervisor, log, health });
+  const server = new HttpServer(port, { gate, credentials, events, supervisor, restarts, log, health });
   defer(() => server.close());
   port.serve(server);
   // Lets those answers out before the modules' code takes its turn.
@@ -204,7 +218,7 @@ async function openShared(
   ownerToken: string,
   { isSuspect }: DamageHandling,
   defer: Defer,
-): Promise<Omit<Host, 'health'>> {
+): Promise<Omit<Host, 'health' | 'isRestarting'>> {
   const { clock, modules, echoLog: echo } = options;
   const { paths, host } = config.current;
 

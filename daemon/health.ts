@@ -25,14 +25,16 @@ export interface HealthFacts {
   configProblem: string | undefined;
   configWarnings: string[];
   storageProblem: string | undefined;
+  restartProblem: string | undefined;
   modules: SupervisedModule[];
 }
 
 export function describeHealth(facts: HealthFacts): Health {
-  const { configProblem: problem, configWarnings: warnings, storageProblem } = facts;
+  const { configProblem: problem, configWarnings: warnings, storageProblem, restartProblem } = facts;
   const subsystems: Health['subsystems'] = {
     config: { status: problem ? 'degraded' : 'ok', restarts: 0, problem, warnings },
     storage: { status: storageProblem ? 'degraded' : 'ok', restarts: 0, problem: storageProblem },
+    ...(restartProblem && { installation: { status: 'degraded', restarts: 0, problem: restartProblem } }),
   };
   for (const module of facts.modules) subsystems[module.name] = module.health();
 

@@ -4,10 +4,12 @@ import Database from 'better-sqlite3';
 import { type DaemonAddress, readAddress } from './address.ts';
 import { codeOf, PulseError } from './errors.ts';
 import type { HomePaths } from './home.ts';
+import { lastingNodePath } from './installation.ts';
 import { birthOf } from './processes.ts';
 import { whyUnwritable } from './storage/faults.ts';
 import { shellQuote } from './text.ts';
 import { readTextFile } from './text-file.ts';
+import { TRANSIENT_EXIT_CODE } from './transient.ts';
 import { isAbandonedWrite, removeAbandonedWrites, writeFileAtomically } from './write-file.ts';
 
 /** Outlasts the moment for which `isHomeLocked` holds the file. */
@@ -76,7 +78,10 @@ export async function announce(paths: HomePaths, address: DaemonAddress, entryPo
   const launcher = [
     '#!/bin/sh',
     `[ -n "$PULSE_HOME" ] || export PULSE_HOME=${shellQuote(paths.home)}`,
-    `exec ${shellQuote(process.execPath)} ${shellQuote(entryPoint)} "$@"\n`,
+    `node=${shellQuote(lastingNodePath())} entry=${shellQuote(entryPoint)}`,
+    '[ -x "$node" ] || node=$(command -v node)',
+    `[ -n "$node" ] && [ -f "$entry" ] || { echo 'pulse: Pulse or Node is being replaced, or was removed.' >&2; exit ${TRANSIENT_EXIT_CODE}; }`,
+    'exec "$node" "$entry" "$@"\n',
   ].join('\n');
 
   const fleeting = { isFleeting: true, mode: 0o600 };

@@ -1,4 +1,5 @@
-import { closeSync, existsSync, fstatSync, openSync, renameSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, mkdirSync, openSync, renameSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { type Logger, pino } from 'pino';
 import { type Clock, isoTime } from './clock.ts';
 import type { Secrets } from './secrets.ts';
@@ -53,7 +54,10 @@ class RotatingFile {
     if (this.closed) return;
     try {
       if (this.sizeBytes >= MAX_FILE_BYTES) this.rotate();
+      // Lines written to a file that has been deleted would be lost.
+      if (this.descriptor !== undefined && fstatSync(this.descriptor).nlink === 0) this.release();
       if (this.descriptor === undefined) {
+        if (!existsSync(dirname(this.path))) mkdirSync(dirname(this.path), { mode: 0o700 });
         this.descriptor = openSync(this.path, 'a', 0o600);
         this.sizeBytes = fstatSync(this.descriptor).size;
       }

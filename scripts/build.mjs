@@ -5,13 +5,13 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { build as buildSite } from 'vite';
 import { buildArbol } from './build-arbol.mjs';
-import { packHost, toCommonJs } from './chunks.mjs';
+import { pack, toCommonJs } from './chunks.mjs';
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const dist = join(root, 'dist');
 const shared = { platform: 'node', target: 'node20.19', legalComments: 'eof' };
 
-const { outputFiles, metafile } = await build({
+const { outputFiles } = await build({
   ...shared,
   absWorkingDir: root,
   entryPoints: ['cli/main.ts'],
@@ -31,7 +31,6 @@ const { outputFiles, metafile } = await build({
   },
   external: ['*.node', '@anthropic-ai/sandbox-runtime', '@vscode/ripgrep', 'bufferutil', 'utf-8-validate'],
   define: { 'import.meta.dirname': '__dirname' },
-  metafile: true,
   write: false,
 });
 
@@ -41,8 +40,8 @@ mkdirSync(dist);
 const chunks = new Map();
 for (const { path, text } of outputFiles) chunks.set(basename(path), await toCommonJs(text, shared));
 const entry = [...chunks.keys()].find((name) => name.startsWith('entry-'));
-const host = packHost(chunks, metafile);
-for (const [name, code] of chunks) writeFileSync(join(dist, name), code);
+const packed = pack(chunks);
+writeFileSync(join(dist, packed.name), packed.content);
 
 await build({
   ...shared,
@@ -72,6 +71,7 @@ await buildSite({
 
 // Written last: its date says that the build is whole.
 const loader = readFileSync(join(root, 'scripts/loader.cjs'), 'utf8')
-  .replace('HOST_PACK', host)
+  .replace('PACK_NAME', packed.name)
+  .replace('PACK_INDEX', () => JSON.stringify(packed.index))
   .replace('MAIN_CHUNK', entry);
 writeFileSync(join(dist, 'pulse.cjs'), loader, { mode: 0o755 });

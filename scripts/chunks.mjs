@@ -1,6 +1,5 @@
 // Turns esbuild's chunks into the files that scripts/loader.cjs loads.
 import { hash } from 'node:crypto';
-import { basename } from 'node:path';
 import { transform } from 'esbuild';
 
 const EXPORT_LIST = /^export \{([^}]*)\};$/m;
@@ -33,27 +32,16 @@ export async function toCommonJs(source, options) {
 }
 
 /**
- * The host's start needs forty chunks, and opening each costs more than running it, so they are joined into one
- * file. Each still runs only when it is first required. `chunks` maps file names to code, and is changed.
+ * Joins the chunks into one file, which the loader keeps open. A daemon can then go on loading its own code after an
+ * upgrade has replaced dist/. `chunks` maps names to code, and `index` maps them to an offset and a length in bytes.
  */
-export function packHost(chunks, { outputs }) {
-  const entryPoints = ['cli/main.ts', 'cli/commands/run.ts'];
-  const paths = new Set(
-    Object.keys(outputs).filter((path) => entryPoints.includes(outputs[path].entryPoint)),
-  );
-  for (const path of paths) {
-    for (const { kind, external, path: imported } of outputs[path].imports) {
-      if (kind === 'import-statement' && !external) paths.add(imported);
-    }
+export function pack(chunks) {
+  const index = {};
+  let offset = 0;
+  for (const [name, code] of chunks) {
+    index[`./${name}`] = [offset, Buffer.byteLength(code)];
+    offset += Buffer.byteLength(code);
   }
-
-  const definitions = [...paths].map((path) => {
-    const code = chunks.get(basename(path));
-    chunks.delete(basename(path));
-    return `"./${basename(path)}":function(module,exports,require,__dirname){${code}\n}`;
-  });
-  const code = `module.exports={${definitions.join(',\n')}};\n`;
-  const name = `host-${hash('sha1', code).slice(0, 8)}.cjs`;
-  chunks.set(name, code);
-  return name;
+  const content = [...chunks.values()].join('');
+  return { name: `chunks-${hash('sha1', content).slice(0, 8)}.pack`, content, index };
 }

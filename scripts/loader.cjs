@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Becomes dist/pulse.cjs. It loads the chunks beside it and keeps V8's compiled code for them in
+// Becomes dist/pulse.cjs. It loads chunks from the pack beside it and keeps V8's compiled code for them in
 // dist/code-cache, which takes about a third off the start. Where that cannot be written, Pulse runs without.
 const fs = require('node:fs');
 const { Script } = require('node:vm');
@@ -16,9 +16,12 @@ const LOADED_ON_USE = ['node:crypto', 'node:child_process'];
 // Only the daemon saves: a short command would cache too little of the chunks that they share.
 const isDaemon = process.argv[2] === 'run';
 
+// The file stays open, so that its chunks can still be loaded after an upgrade has deleted it.
+const pack = fs.openSync(`${__dirname}/PACK_NAME`, 'r');
+const index = JSON.parse('PACK_INDEX');
+
 const chunks = new Map();
 const uncached = new Map();
-const packed = {};
 
 function load(name) {
   if (LOADED_ON_USE.includes(name)) return onUse(name);
@@ -27,7 +30,7 @@ function load(name) {
   if (!chunks.has(name)) {
     const module = { exports: {} };
     chunks.set(name, module);
-    (packed[name] ?? compile(name))(module, module.exports, load, __dirname);
+    compile(name)(module, module.exports, load, __dirname);
   }
   return chunks.get(name).exports;
 }
@@ -49,7 +52,10 @@ function onUse(name) {
 
 function compile(name) {
   const filename = `${__dirname}/${name.slice(2)}`;
-  const source = fs.readFileSync(filename, 'utf8');
+  const [offset, length] = index[name];
+  const bytes = Buffer.allocUnsafe(length);
+  fs.readSync(pack, bytes, 0, length, offset);
+  const source = bytes.toString();
   // A cached script has no way to `import()`. A method of that name would cost its chunk the cache too.
   if (source.includes('import(')) return new Function(...PARAMETERS, `${source}\n//# sourceURL=${name}`);
 
@@ -75,7 +81,8 @@ function readCache(path) {
 function saveCaches() {
   try {
     for (const [path, script] of uncached) {
-      fs.mkdirSync(CACHE_FOLDER, { recursive: true });
+      // Not recursive: a folder that an upgrade has removed must not come back.
+      if (!fs.existsSync(CACHE_FOLDER)) fs.mkdirSync(CACHE_FOLDER);
       fs.writeFileSync(`${path}.${process.pid}`, script.createCachedData(), { flush: true });
       fs.renameSync(`${path}.${process.pid}`, path);
     }
@@ -86,5 +93,4 @@ function saveCaches() {
 }
 
 process.once('exit', saveCaches);
-Object.assign(packed, load('./HOST_PACK'));
 load('./MAIN_CHUNK');

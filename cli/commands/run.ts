@@ -12,6 +12,7 @@ import { shellQuote } from '../../daemon/text.ts';
 import { builtInModules } from '../../modules/index.ts';
 import type { Invocation } from '../invocation.ts';
 import { formatLogLine } from '../log-line.ts';
+import { relauncherOf } from '../service/relauncher.ts';
 import { paint, plain } from '../terminal.ts';
 
 /** Service managers are promised an exit within five seconds. */
@@ -45,13 +46,16 @@ export async function run({ home, options }: Invocation<{ port?: string }>): Pro
   // After an exception in the host itself, its state cannot be trusted.
   process.on('uncaughtException', (error) => isCharged(error) || stop(1));
 
+  const entryPoint = realpathSync(process.argv[1] ?? '');
   const starting = startDaemon({
     home,
     env: { ...process.env },
     port: options.port,
     modules: builtInModules,
     clock: systemClock,
-    entryPoint: realpathSync(process.argv[1] ?? ''),
+    entryPoint,
+    // A port that was given as a flag is in no config.
+    relauncher: relauncherOf(home, entryPoint, () => (options.port ? daemon?.address.port : undefined)),
     // Under a service manager, standard output is a file that nothing rotates.
     echoLog: (line) => daemon && process.stdout.isTTY && console.log(formatLogLine(line)),
     onFatal(error) {

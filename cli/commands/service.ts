@@ -4,12 +4,19 @@ import type { Health } from '../../daemon/health.ts';
 import { homePaths } from '../../daemon/home.ts';
 import { isHomeLocked } from '../../daemon/instance.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
-import { CommandError } from '../client.ts';
+import { Client, CommandError } from '../client.ts';
 import type { Invocation } from '../invocation.ts';
 import type { Service } from '../service/contract.ts';
 import { activeService, allServices, availableService, installedService } from '../service/find.ts';
 import { currentLaunch } from '../service/launch.ts';
-import { askHealth, requireStartableConfig, startDaemonOf, stopDaemonOf } from '../service/lifecycle.ts';
+import {
+  askHealth,
+  isRunByDaemon,
+  requireStartableConfig,
+  startDaemonOf,
+  stopDaemonOf,
+  stopForRestart,
+} from '../service/lifecycle.ts';
 import { shellOnlyVariables } from '../service/shell-secrets.ts';
 import { waitUntil } from '../service/waiting.ts';
 import { paint, plain, report } from '../terminal.ts';
@@ -37,11 +44,13 @@ export async function install({
 
   const definition = service.define(currentLaunch(home));
   await prepareHome(home);
-  await stopDaemonOf(home, await activeService(home));
+  const isInside = isRunByDaemon(home);
+  if (!isInside) await stopDaemonOf(home, await activeService(home));
   mkdirSync(dirname(service.file), { recursive: true });
   await writeFileAtomically(service.file, definition, { mode: 0o644 });
   await service.enable();
   if (!json) console.log(`Installed ${service.file}`);
+  if (isInside) return requestRestart(home, json);
   const health = await startDaemonOf(home, service);
 
   const lingerFix = await service.lingerFix?.();
@@ -87,9 +96,18 @@ export async function stop({ home, json }: Invocation): Promise<void> {
 
 export async function restart({ home, json }: Invocation): Promise<void> {
   requireStartableConfig(home);
+  if (isRunByDaemon(home)) return requestRestart(home, json);
+
   const service = await activeService(home);
-  await stopDaemonOf(home, service);
+  await stopForRestart(home, service);
   await startAndReport(home, json, service);
+}
+
+async function requestRestart(home: string, json: boolean): Promise<void> {
+  await new Client(home).call('POST', '/api/restart');
+  report(json, { started: false, requested: true }, () =>
+    console.log('Pulse restarts when this job has finished.'),
+  );
 }
 
 async function startAndReport(home: string, json: boolean, service: Service | undefined): Promise<void> {

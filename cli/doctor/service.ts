@@ -3,6 +3,7 @@ import type { Config } from '../../daemon/config/load.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { installedService } from '../service/find.ts';
 import { currentLaunch } from '../service/launch.ts';
+import { outputFiles } from '../service/output-files.ts';
 import { shellOnlyVariables } from '../service/shell-secrets.ts';
 
 const REINSTALL = 'Run `pulse install` again.';
@@ -26,6 +27,14 @@ export async function checkService(home: string, config: Config | undefined): Pr
   ];
   if (findings.length === 0)
     findings.push({ level: 'ok', message: `${service.file} runs this Node and this Pulse.` });
+
+  if (installed.stderr === outputFiles(home, { isService: false }).stderr) {
+    findings.push({
+      level: 'warn',
+      message: 'The service has its output in logs/, so it could not start if that folder were deleted.',
+      fix: 'pulse restart',
+    });
+  }
 
   const folders = installed.env.PATH?.split(':') ?? [];
   const lacking =

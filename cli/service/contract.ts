@@ -13,7 +13,16 @@ export interface Service {
   file: string;
   define(launch: Launch): string;
   /** The reverse of `define`. What was edited beyond recognition is missing. */
-  readDefinition(text: string): { node?: string; entry?: string; env: Record<string, string> };
+  readDefinition(text: string): {
+    node?: string;
+    entry?: string;
+    stderr?: string;
+    env: Record<string, string>;
+  };
+  /** A path as its definition writes it in such a place. */
+  spell(place: 'program' | 'argument' | 'file', path: string): string;
+  /** Has the manager read the definition again. */
+  reload(): Promise<void>;
   /** Whether its manager can be reached from here. */
   isAvailable(): Promise<boolean>;
   /** Makes it start at each login, as its file now defines it. */

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, isAbsolute, join } from 'node:path';
 import { PACKAGE_ROOT, resolveHome, resolveUserPath } from '../../daemon/home.ts';
+import { lastingNodePath } from '../../daemon/installation.ts';
 
 /** Where people's tools are, whether or not the shell that installs Pulse has them on its PATH. */
 const USUAL_FOLDERS = [
@@ -37,12 +38,6 @@ export function currentLaunch(home: string): Launch {
   };
 }
 
-/** Homebrew deletes a version's folder when it upgrades, but keeps its link under opt/. */
-function lastingNodePath(): string {
-  const linked = process.execPath.replace(/\/Cellar\/([^/]+)\/[^/]+\//, '/opt/$1/');
-  return existsSync(linked) && realpathSync(linked) === process.execPath ? linked : process.execPath;
-}
-
 function servicePath(node: string): string {
   // npm and fnm add folders that last only as long as their shell.
   const own = (process.env.PATH ?? '')
@@ -56,11 +51,6 @@ function servicePath(node: string): string {
 export function serviceName(home: string): string {
   if (home === resolveHome('~/.pulse', process.env)) return 'pulse-daemon';
   return `pulse-daemon-${createHash('sha256').update(home).digest('hex').slice(0, 8)}`;
-}
-
-/** Where the output of a daemon with no terminal goes. The original's menu bar opens the first. */
-export function outputFiles(home: string): { stdout: string; stderr: string } {
-  return { stdout: join(home, 'logs', 'pulse-stdout.log'), stderr: join(home, 'logs', 'pulse-stderr.log') };
 }
 
 /** Fills a file of launchd/. The values must already be quoted for its syntax. */

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { resolveUserPath } from '../../daemon/home.ts';
 import { escapeXml, unescapeXml } from '../../daemon/xml.ts';
 import { demand, query, requirePrintable, type Service } from './contract.ts';
-import { fillTemplate, type Launch, outputFiles, serviceName } from './launch.ts';
+import { fillTemplate, type Launch, serviceName } from './launch.ts';
+import { outputFiles } from './output-files.ts';
 import { waitUntil } from './waiting.ts';
 
 export function launchAgentFolder(): string {
@@ -31,6 +32,9 @@ export function launchdService(home: string): Service {
     file,
     define: (launch) => define(name, launch),
     readDefinition,
+    spell: (_, path) => `<string>${escapeXml(path)}</string>`,
+    // Each start loads the file afresh.
+    reload: async () => {},
     // There is no such domain until the user has logged in at the screen.
     isAvailable: async () => (await query('launchctl', 'print', domain)).ok,
     enable: () => demand('launchctl', 'enable', target),
@@ -50,7 +54,7 @@ export function launchdService(home: string): Service {
 function define(name: string, launch: Launch): string {
   requirePrintable(launch);
   const { env, ...paths } = launch;
-  const texts = Object.entries({ name, ...paths, ...outputFiles(launch.home) });
+  const texts = Object.entries({ name, ...paths, ...outputFiles(launch.home, { isService: true }) });
 
   return fillTemplate('pulse.plist', {
     ...Object.fromEntries(texts.map(([key, text]) => [key, escapeXml(text)])),
@@ -67,10 +71,12 @@ function readDefinition(text: string): ReturnType<Service['readDefinition']> {
   const [node, entry] = [...command.matchAll(/<string>(.*?)<\/string>/g)].map(([, word = '']) =>
     unescapeXml(word),
   );
+  const stderr = /<key>StandardErrorPath<\/key>\s*<string>(.*?)<\/string>/.exec(text)?.[1];
   const pairs = [...variables.matchAll(/<key>(.*?)<\/key>\s*<string>(.*?)<\/string>/g)];
   return {
     node,
     entry,
+    stderr: stderr && unescapeXml(stderr),
     env: Object.fromEntries(pairs.map(([, key, value = '']) => [key, unescapeXml(value)])),
   };
 }

@@ -1,6 +1,15 @@
 import { spawn } from 'node:child_process';
-import { closeSync, mkdirSync, openSync, readFileSync, statSync, truncateSync } from 'node:fs';
-import { dirname } from 'node:path';
+import {
+  closeSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+} from 'node:fs';
+import { dirname, relative } from 'node:path';
 import { readAddress } from '../../daemon/address.ts';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
@@ -11,7 +20,9 @@ import { isHomeLocked } from '../../daemon/instance.ts';
 import { MARKER_VARIABLE } from '../../daemon/processes.ts';
 import { Client, CommandError } from '../client.ts';
 import type { Service } from './contract.ts';
-import { currentLaunch, outputFiles } from './launch.ts';
+import { currentLaunch } from './launch.ts';
+import { outputFiles } from './output-files.ts';
+import { repairDefinition } from './repair.ts';
 import { WAIT_LIMIT_MS, waitUntil } from './waiting.ts';
 
 /** Pulse exits within five seconds of SIGTERM unless it is stuck. */
@@ -22,8 +33,12 @@ const MAX_OUTPUT_BYTES = 1024 * 1024;
 
 /** Starts the daemon, through its service or else detached. Resolves once it answers, or says why it did not. */
 export async function startDaemonOf(home: string, service: Service | undefined): Promise<Health> {
-  const { stdout, stderr } = outputFiles(home);
+  const { stdout, stderr } = outputFiles(home, { isService: service !== undefined });
   mkdirSync(dirname(stdout), { recursive: true, mode: 0o700 });
+  if (service) {
+    await repairDefinition(home, service);
+    linkForMenubar(home, stdout);
+  }
   const descriptors = [stdout, stderr].map((path) => {
     if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > MAX_OUTPUT_BYTES) truncateSync(path);
     return openSync(path, 'a', 0o600);
@@ -66,6 +81,26 @@ export async function startDaemonOf(home: string, service: Service | undefined):
     'cannot_start',
     `Pulse did not start. ${cause}\n\`pulse doctor\` may say more.${retrying}`,
   );
+}
+
+/** The original's menu bar opens logs/pulse-stdout.log. */
+function linkForMenubar(home: string, target: string): void {
+  const { stdout: link } = outputFiles(home, { isService: false });
+  mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
+  if (!lstatSync(link, { throwIfNoEntry: false })) symlinkSync(relative(dirname(link), target), link);
+}
+
+/** Stops the daemon before another is started. */
+export async function stopForRestart(home: string, service: Service | undefined): Promise<void> {
+  // This loads SQLite. If an upgrade has broken that, the command fails here, and the daemon goes on.
+  isHomeLocked(homePaths(home));
+  // systemd ends every process of a service that it stops, which may include this one, so its start does both steps.
+  if (service?.kind !== 'systemd' || (await service.state()) !== 'active') await stopDaemonOf(home, service);
+}
+
+/** Whether this command is part of the daemon's own work, such as a job, which stopping the daemon would end. */
+export function isRunByDaemon(home: string): boolean {
+  return Boolean(process.env[MARKER_VARIABLE]) && readAddress(homePaths(home)) !== undefined;
 }
 
 /** Stops the daemon, however it was started. False if none was running. */

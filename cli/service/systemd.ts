@@ -2,9 +2,15 @@ import { join } from 'node:path';
 import { resolveUserPath } from '../../daemon/home.ts';
 import { CommandError } from '../client.ts';
 import { demand, query, requirePrintable, type Service } from './contract.ts';
-import { fillTemplate, type Launch, outputFiles, serviceName } from './launch.ts';
+import { fillTemplate, type Launch, serviceName } from './launch.ts';
+import { outputFiles } from './output-files.ts';
 
 const QUOTED = /"((?:[^"\\]|\\.)*)"/g;
+
+// systemd expands % everywhere, and $ in a command's arguments. It reads no quotes in a file's path.
+const literal = (text: string): string => text.replaceAll('%', '%%');
+const word = (text: string): string => `"${literal(text).replace(/["\\]/g, '\\$&')}"`;
+const argument = (text: string): string => word(text).replaceAll('$', '$$$$');
 
 export function systemdUnitFolder(): string {
   return join(
@@ -24,6 +30,8 @@ export function systemdService(home: string): Service {
     file: join(systemdUnitFolder(), name),
     define,
     readDefinition,
+    spell: (place, path) => ({ program: word, argument, file: literal })[place](path),
+    reload: () => systemctl('daemon-reload'),
     // Containers and some WSL systems have the command, and no manager behind it.
     isAvailable: async () => (await query('systemctl', '--user', 'show-environment')).ok,
     async enable() {
@@ -35,7 +43,7 @@ export function systemdService(home: string): Service {
       removeFile();
       await systemctl('daemon-reload');
     },
-    // A plain start would sit out the pause that follows a failure.
+    // A plain start would sit out the pause that follows a failure. A restart also goes on when systemd ends its caller.
     start: () => systemctl('restart', name),
     stop: () => systemctl('stop', name),
     state: async () => (await query('systemctl', '--user', 'is-active', name)).output,
@@ -58,11 +66,7 @@ function define(launch: Launch): string {
     );
   }
 
-  // systemd expands % everywhere, and $ in a command's arguments. It reads no quotes in a file's path.
-  const literal = (text: string): string => text.replaceAll('%', '%%');
-  const word = (text: string): string => `"${literal(text).replace(/["\\]/g, '\\$&')}"`;
-  const argument = (text: string): string => word(text).replaceAll('$', '$$$$');
-  const { stdout, stderr } = outputFiles(home);
+  const { stdout, stderr } = outputFiles(home, { isService: true });
 
   return fillTemplate('pulse.service', {
     node: word(node),
@@ -84,7 +88,8 @@ function readDefinition(text: string): ReturnType<Service['readDefinition']> {
       .flatMap((line) => [...line.matchAll(QUOTED)])
       .map(([, word = '']) => word.replace(/\\(.)/g, '$1').replaceAll('%%', '%'));
 
+  const stderr = /^StandardError=append:(.*)$/m.exec(text)?.[1]?.replaceAll('%%', '%');
   const [node, entry] = wordsOf('ExecStart');
   const env = Object.fromEntries(wordsOf('Environment').map((pair) => pair.split(/=(.*)/s, 2)));
-  return { node, entry: entry?.replaceAll('$$', '$'), env };
+  return { node, entry: entry?.replaceAll('$$', '$'), stderr, env };
 }

@@ -49,6 +49,17 @@ export function createHostApi(parts: ServerParts): Api {
     },
   });
 
+  api.route({
+    method: 'POST',
+    path: '/api/restart',
+    summary: 'Restart Pulse once it is idle, or after five minutes',
+    status: 202,
+    handle() {
+      parts.restarts.request();
+      return { requested: true };
+    },
+  });
+
   addEventRoutes(api, parts);
   addTokenRoutes(api, parts);
   addBrowserRoutes(api, parts);

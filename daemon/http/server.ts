@@ -5,6 +5,7 @@ import type { EventBus } from '../events.ts';
 import { HEALTH_PATHS, type Health } from '../health.ts';
 import type { Logger } from '../log.ts';
 import type { Supervisor } from '../modules/supervisor.ts';
+import type { Restarts } from '../restarts.ts';
 import { asksForHtml, Reply } from './api.ts';
 import type { Credentials } from './credentials.ts';
 import { type Gate, isDirectLoopback } from './gate.ts';
@@ -18,6 +19,7 @@ export interface ServerParts {
   credentials: Credentials;
   events: EventBus;
   supervisor: Supervisor;
+  restarts: Restarts;
   log: Logger;
   health(): Health;
 }

@@ -94,12 +94,15 @@ export interface ModuleContext<Settings = unknown> {
   health(): Health;
   /** Whether a module is switched on and yet not running. Unlike `health`, it costs nothing. */
   isDown(name: string): boolean;
+  /** Whether Pulse is about to restart itself. Work that can wait for that should not begin. */
+  isRestarting(): boolean;
   runChild(options: ChildOptions): Promise<ChildResult>;
   /**
    * Starts work that nobody awaits. Stopping the module waits briefly for it. It is watched unless it `isLong`: a
    * loop, or work that the user may give hours. The waits within such work need a deadline or a `watch` of their own.
+   * Pulse does not restart itself during such work, unless the work `isLong` and is not marked `mustFinish`.
    */
-  background(work: () => Promise<unknown>, options?: { isLong: boolean }): void;
+  background(work: () => Promise<unknown>, options?: { isLong: boolean; mustFinish?: boolean }): void;
   /**
    * Gives `work` back. A promise that takes over 15 minutes degrades health, under the name `what`, until it settles.
    * What a callback or a GET route of `api` returns is watched already.

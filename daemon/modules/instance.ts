@@ -26,6 +26,7 @@ export interface Host {
   secrets: Secrets;
   retention: RetentionClock;
   health(): Health;
+  isRestarting(): boolean;
 }
 
 export interface InstanceOptions {
@@ -104,6 +105,7 @@ export class ModuleInstance {
       api: this.api,
       health: host.health,
       isDown,
+      isRestarting: host.isRestarting,
       events: {
         emit: (type, data, options) => host.events.emit(type, data, options),
         forget: (field, value) => host.events.forget(field, value),

@@ -16,7 +16,7 @@ const current = new AsyncLocalStorage<Lifetime | undefined>();
 export class Lifetime {
   private readonly controller = new AbortController();
   private readonly cancels = new Set<Cancel>();
-  private readonly work = new Set<Promise<void>>();
+  private readonly work = new Map<Promise<void>, { mustFinish: boolean }>();
   private readonly cleanUps: (() => unknown)[] = [];
   private readonly overdue = new Map<Promise<unknown>, string>();
   private readonly onFailure: (error: unknown) => void;
@@ -71,7 +71,15 @@ export class Lifetime {
     return `${oldest} has taken over ${OVERDUE_MINUTES} minutes and may be stuck. \`pulse restart\` ends it.`;
   }
 
-  background(start: () => Promise<unknown>, { isLong = false } = {}): void {
+  /** Whether a stop would now cut off work that should be left to finish. */
+  get isBusy(): boolean {
+    return [...this.work.values()].some(({ mustFinish }) => mustFinish);
+  }
+
+  background(
+    start: () => Promise<unknown>,
+    { isLong = false, mustFinish = !isLong }: { isLong?: boolean; mustFinish?: boolean } = {},
+  ): void {
     const work = this.enter(async () => {
       try {
         await start();
@@ -80,7 +88,7 @@ export class Lifetime {
       }
     });
     if (!isLong) this.watch(UNNAMED_WORK, work);
-    this.work.add(work);
+    this.work.set(work, { mustFinish });
     void work.then(() => this.work.delete(work));
   }
 
@@ -119,7 +127,7 @@ export class Lifetime {
     for (const cancel of this.cancels) this.guard(cancel);
     this.cancels.clear();
 
-    await settlesWithin(systemClock, FINISH_WORK_MS, Promise.all(this.work));
+    await settlesWithin(systemClock, FINISH_WORK_MS, Promise.all(this.work.keys()));
     const cleanUps = this.cleanUps
       .splice(0)
       .map((cleanUp) => this.enter(async () => cleanUp()).catch((error) => this.fail(error)));

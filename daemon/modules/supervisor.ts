@@ -43,6 +43,10 @@ export class Supervisor {
     return [...this.builtIn, ...this.users.values()];
   }
 
+  get isBusy(): boolean {
+    return this.modules.some(({ running }) => running?.lifetime.isBusy);
+  }
+
   /** Brings every module in line with the current config. */
   async reconcile(): Promise<void> {
     const wanted = userModuleEntries(this.supervision.host.config());

@@ -138,7 +138,7 @@ export class Agent {
         if (queue.controllers.size === 0) this.queues.delete(conversationId);
       });
     queue.idle = result.catch(() => {});
-    context.background(() => queue.idle, { isLong: true });
+    context.background(() => queue.idle, { isLong: true, mustFinish: true });
     return result;
   }
 

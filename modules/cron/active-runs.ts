@@ -90,7 +90,7 @@ export class ActiveRuns {
             resolve();
           }
         },
-        { isLong: true },
+        { isLong: true, mustFinish: true },
       );
     });
 

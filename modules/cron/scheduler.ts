@@ -102,6 +102,13 @@ export class Scheduler {
     const { upSinceMs } = this;
     if (upSinceMs === undefined) return;
 
+    this.cancelTimer?.();
+    // A run that began now would be cut off. Its slot is caught up after the restart.
+    if (context.isRestarting()) {
+      this.cancelTimer = context.clock.after(SECOND_MS, () => this.tick());
+      return;
+    }
+
     const nowMs = context.clock.now();
     const all = [...this.scheduled.values()];
     for (const job of all) this.followClockCorrection(job, nowMs);

@@ -13,7 +13,7 @@ const TOLD_FILE = '.told';
 const TELL_OF_FULL_DISK_EVERY_MS = 6 * HOUR_MS;
 
 /**
- * Tells the user of a database that was set aside, and of a disk that took no writes. Returns a way to ask for the
+ * Tells the user of a database that was set aside, of a disk that took no writes, and of a restart that is needed. Returns a way to ask for the
  * last day's damage, which health shows for those who have no channel but the log.
  */
 export function tellOfMishaps(context: ModuleContext): () => string | undefined {
@@ -45,6 +45,12 @@ export function tellOfMishaps(context: ModuleContext): () => string | undefined 
     const message = `${title} from ${data.full_since} until ${at}. Pulse refused what it could not store, and jobs may have waited. It is working again.`;
     fullDisk = { source: 'upkeep', title, message };
     context.background(tell);
+  });
+
+  context.events.on('restart.needed', ({ data }) => {
+    context
+      .use('notify')
+      ?.send({ source: 'upkeep', title: 'Pulse needs a restart', message: String(data.message) });
   });
 
   return () =>

@@ -111,7 +111,7 @@ export class Worker {
           this.rest = { sinceMs: context.clock.now(), reason: ending.result };
         if (!context.signal.aborted) await this.inTurn(() => this.reportEnded());
       },
-      { isLong: true },
+      { isLong: true, mustFinish: true },
     );
     return true;
   }

@@ -28,7 +28,7 @@ describeWithPackage('the unit', { debianPackage: 'systemd', program: 'systemd-an
 
     expect(await verify({})).toEqual({ stdout: '', stderr: '' });
     const { stdout: dump } = await verify({ SYSTEMD_LOG_LEVEL: 'debug' });
-    expect(dump).toContain(`StandardErrorFileToAppend: ${home.path('logs/pulse-stderr.log')}`);
+    expect(dump).toContain(`StandardErrorFileToAppend: ${home.path('state/pulse-stderr.log')}`);
     expect(dump).toContain(`Environment: PATH=${home.bin}:`);
     expect(dump).toMatch(/Restart: on-failure/);
   });
@@ -45,7 +45,7 @@ describeWithPackage('the plist', { debianPackage: 'python3', program: 'python3' 
       KeepAlive: { SuccessfulExit: false },
       ThrottleInterval: 30,
       RunAtLoad: true,
-      StandardOutPath: home.path('logs/pulse-stdout.log'),
+      StandardOutPath: home.path('state/pulse-stdout.log'),
     });
   });
 });

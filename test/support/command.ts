@@ -17,7 +17,7 @@ export const failedWith = (cause) => ({
 /** Starts the built command with nothing but the home's own environment. `home.launcher` is a command to run it in. */
 export function spawnPulse(home, args, stdin = '') {
   const [program, ...before] = [...(home.launcher ?? []), process.execPath];
-  const child = spawn(program, [...before, PULSE, ...args, '--home', home.dir], {
+  const child = spawn(program, [...before, home.entry ?? PULSE, ...args, '--home', home.dir], {
     env: home.env,
     cwd: home.root,
   });

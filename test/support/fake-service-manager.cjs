@@ -52,7 +52,7 @@ function launchUnit(unit) {
       .map((pair) => pair.split(/=(.*)/)),
   );
   const outputs = ['StandardOutput', 'StandardError'].map((key) => values(key)[0].replace('append:', ''));
-  launch(command, env, outputs);
+  launch(command, { ...env, INVOCATION_ID: 'inside-the-unit' }, outputs);
 }
 
 async function systemctl([scope, verb, name]) {
@@ -73,6 +73,9 @@ async function systemctl([scope, verb, name]) {
   if (verb === 'enable' || verb === 'disable') state.isEnabled = verb === 'enable';
   else if (verb === 'stop' || verb === 'restart') await terminate();
   else finish(1, `Unknown command verb ${verb}.`);
+  // Stopping a unit ends every process in it, and so the caller too. A restart that was asked for still goes on.
+  if ((verb === 'stop' || verb === 'restart') && process.env.INVOCATION_ID)
+    process.kill(process.ppid, 'SIGKILL');
   if (verb === 'restart') launchUnit(state.units[name]);
 }
 

@@ -63,7 +63,7 @@ export class BackgroundTasks {
         this.finish({ ...task, status: stopped || (isOk ? 'ok' : 'error'), report }, owner);
       });
     this.running.set(task.id, { conversationId: task.conversation_id, controller, done });
-    context.background(() => done, { isLong: true });
+    context.background(() => done, { isLong: true, mustFinish: true });
   }
 
   list(conversationId: string): Task[] {
