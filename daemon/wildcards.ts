@@ -15,13 +15,13 @@ export function matchesWildcard(pattern: string, text: string): boolean {
 }
 
 /** A pattern that names a folder covers all that is in it. One that ends in `/*` covers a single level. */
-export function matchesNames(pattern: string[], names: string[]): boolean {
+export function matchesNames(pattern: string[], names: string[], fits = matchesName): boolean {
   let reached = new Set([0]);
   for (const part of pattern) {
     const next = new Set<number>();
     for (const depth of reached) {
       if (part === '**') for (let deeper = depth; deeper <= names.length; deeper++) next.add(deeper);
-      else if (depth < names.length && matchesName(part, names[depth] ?? '')) next.add(depth + 1);
+      else if (depth < names.length && fits(part, names[depth] ?? '')) next.add(depth + 1);
     }
     reached = next;
   }
@@ -29,7 +29,7 @@ export function matchesNames(pattern: string[], names: string[]): boolean {
 }
 
 /** A file's name also takes `?` and `[a-z]`, as in .gitignore. */
-function matchesName(pattern: string, name: string): boolean {
+export function matchesName(pattern: string, name: string): boolean {
   if (matchesWildcard(pattern, name)) return true;
   if (!/[?[]/.test(pattern)) return false;
 

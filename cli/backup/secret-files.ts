@@ -1,5 +1,7 @@
 import { closeSync, type Dirent, openSync, readSync } from 'node:fs';
 import { constants, gunzipSync } from 'node:zlib';
+import { namesBehind } from '../../daemon/copy-names.ts';
+import { foldPath } from '../../daemon/path-spelling.ts';
 import { MANIFEST } from './manifest.ts';
 
 const SECRET_NAME =
@@ -21,14 +23,17 @@ export function isConfigName(name: string): boolean {
 
 /** Whether a backup without secrets must leave this file or folder out. */
 export function holdsSecrets(entry: Dirent, path: string): boolean {
-  const original = entry.name.replace(COPY_MARKS, '');
+  const originals = namesBehind(entry.name).map((name) => foldPath(name).replace(COPY_MARKS, ''));
   // Vim hides its swap file behind a further dot.
-  if ([entry.name, original, original.replace(/^\./, '')].some((name) => SECRET_NAME.test(name))) return true;
+  const names = [foldPath(entry.name), ...originals, ...originals.map((name) => name.replace(/^\./, ''))];
+  if (names.some((name) => SECRET_NAME.test(name))) return true;
   if (!entry.isFile()) return false;
   if (CONFIG_COPY_NAME.test(entry.name)) return !isConfigName(entry.name);
 
   // A Keynote presentation has the same ending, and is a zip file or a folder.
-  return /\.key$/i.test(original) && startOf(path).toString('latin1', 0, 4) !== 'PK\x03\x04';
+  return (
+    originals.some((name) => name.endsWith('.key')) && startOf(path).toString('latin1', 0, 4) !== 'PK\x03\x04'
+  );
 }
 
 /** An archive can be given any name, so it is known by its first entry. */

@@ -1,7 +1,7 @@
 import type { Guard, Objection, Restrictions, Session } from '../agent/index.ts';
 import { firstMatch, type Patterns } from './patterns.ts';
 
-const REMOVING = /^(rm|rmdir|unlink|shred|mv|trash|find .*-delete)( |$)/;
+const REMOVING = /^(rm|rmdir|unlink|shred|mv|trash|find .*-delete)( |$)/i;
 
 export interface Judgement {
   type: 'block' | 'confirm' | 'alert';
@@ -31,10 +31,12 @@ export function judge(
   { permissions }: Session,
 ): Judgement | undefined {
   const commands = actions.filter((action) => action.kind === 'command');
-  const texts = [
+  const written = [
     line ?? [],
     commands.flatMap(({ spellings, disguises }) => [...spellings, ...disguises]),
   ].flat();
+  // A pattern may encode an accent in either way.
+  const texts = [...new Set(written.flatMap((text) => [text, text.normalize('NFC'), text.normalize('NFD')]))];
   const targets = actions.flatMap((action) => ('target' in action ? action.target : []));
   const touched = (tier: string[]): string | undefined =>
     tier.find((pattern) => targets.some((target) => permissions.coversPath(pattern, target)));

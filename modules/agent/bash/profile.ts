@@ -1,8 +1,9 @@
-import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { SECOND_MS } from '../../../daemon/clock.ts';
+import { findRestricted } from '../../../daemon/find-paths.ts';
 import { resolveUserPath } from '../../../daemon/home.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
+import { foldPath, spellingsOf } from '../../../daemon/path-spelling.ts';
 import { isInside, realPath } from '../../../daemon/real-path.ts';
 import type { AgentConfig } from '../config.ts';
 import type { Action } from '../permissions/actions.ts';
@@ -11,8 +12,6 @@ import { SECRET_NAMES, TRUSTED_IN_USER } from '../permissions/guarded-paths.ts';
 import { absolutePatterns, fixedPart } from '../permissions/path-patterns.ts';
 import { type Places, targetOf } from '../permissions/places.ts';
 import { namesTool, type Rule } from '../permissions/rules.ts';
-
-const SEARCH_MS = 20 * SECOND_MS;
 
 /** For a folder other than USER and the workspace, which could be a whole disk. */
 const SEARCH_DEPTH = 4;
@@ -84,10 +83,10 @@ export async function profileFor(context: ModuleContext<AgentConfig>, rights: Ri
     ...folders,
     ...named.filter((path) => path !== '/'),
   ];
-  const find = (patterns: string[], among: string[]): Promise<string[]> =>
-    findFiles(context, places, patterns, among);
+  const find = (patterns: string[], among: string[]): Promise<string[]> => findFiles(places, patterns, among);
   const secretNamed = await find(
-    SECRET_NAMES.map((name) => `/**/${name}`),
+    // With room for the mark of a copy. Each file that is found is judged by itself below.
+    SECRET_NAMES.map((name) => `/**/${name}*`),
     nearby,
   );
   const repositories = (await find(['/**/.git/HEAD'], folders)).map((path) => dirname(path));
@@ -99,7 +98,7 @@ export async function profileFor(context: ModuleContext<AgentConfig>, rights: Ri
     ...[...SHELL_PROFILES, '.gitconfig', '.claude']
       .map((name) => inUserHome(places, name))
       .filter((path) => existsSync(path) && !places.roots.some(({ real }) => isInside(path, real))),
-    ...wholePaths(unwritable),
+    ...wholePaths(unwritable).flatMap((path) => [path, ...spellingsOf(path)]),
     ...(await find(unwritable, folders)),
   ].filter((path) => !approved.some((target) => isInside(path, target)));
   const denyWrite = [...new Set([...guarded.secrets, ...trusted].map((path) => realPath(path)))].filter(
@@ -113,7 +112,7 @@ export async function profileFor(context: ModuleContext<AgentConfig>, rights: Ri
         ...guarded.secrets,
         places.paths.config,
         ...SHELL_PROFILES.map((name) => inUserHome(places, name)),
-        ...wholePaths(unreadable),
+        ...wholePaths(unreadable).flatMap((path) => [path, ...spellingsOf(path)]),
         ...secretNamed.filter((path) => guarded.isSecret(targetOf(path))),
         ...(await find(unreadable, nearby)),
       ].filter((path) => existsSync(path)),
@@ -136,9 +135,9 @@ function wholePaths(patterns: string[]): string[] {
 
 /** With the spellings that exist, and those that Pulse would read if a command created them. */
 function trustedInRoots({ user, workspace }: Places): string[] {
-  const wanted = TRUSTED_IN_USER.map((name) => name.toLowerCase());
+  const wanted = TRUSTED_IN_USER.map(foldPath);
   const existing = (existsSync(user.real) ? readdirSync(user.real) : []).filter((name) =>
-    wanted.includes(name.toLowerCase()),
+    wanted.includes(foldPath(name)),
   );
   const folders = TRUSTED_IN_USER.filter((name) => !name.includes('.')).flatMap((name) => [
     name,
@@ -154,47 +153,20 @@ function trustedInRoots({ user, workspace }: Places): string[] {
  * The files that match absolute patterns, since the sandbox on Linux takes only real paths. A pattern that could
  * match anywhere is looked for in the folders `among`.
  */
-async function findFiles(
-  context: ModuleContext,
-  places: Places,
-  patterns: string[],
-  among: string[],
-): Promise<string[]> {
-  const globsByFolder = new Map<string, string[]>();
+async function findFiles(places: Places, patterns: string[], among: string[]): Promise<string[]> {
+  const patternsByFolder = new Map<string, string[]>();
   for (const pattern of patterns.filter((candidate) => wholePaths([candidate]).length === 0)) {
     const fixed = fixedPart(pattern);
-    const glob = fixed === '/' ? pattern.slice(1) : pattern.slice(fixed.length);
-    for (const folder of new Set(fixed === '/' ? among : [realPath(fixed)]))
-      globsByFolder.set(folder, [...(globsByFolder.get(folder) ?? []), glob, `${glob}/**`]);
+    const starts = fixed === '/' ? among : spellingsOf(fixed).map((path) => realPath(path));
+    for (const folder of new Set(starts))
+      patternsByFolder.set(folder, [...(patternsByFolder.get(folder) ?? []), pattern.slice(fixed.length)]);
   }
 
-  const { rgPath } = await import('@vscode/ripgrep');
   const found: string[] = [];
-  for (const [folder, globs] of globsByFolder) {
-    if (!existsSync(folder) || !statSync(folder).isDirectory()) continue;
-
-    const args = [
-      ...['--no-config', '--files', '--null', '--hidden', '--no-ignore', '--no-messages'],
-      ...(places.isInRoots(folder) ? [] : [`--max-depth=${SEARCH_DEPTH}`]),
-      ...globs.map((glob) => `--iglob=${glob}`),
-      '--iglob=!node_modules',
-      '.',
-    ];
-    const result = await context.runChild({
-      command: rgPath,
-      args,
-      cwd: folder,
-      env: {},
-      timeoutMs: SEARCH_MS,
-    });
-    if (result.ending === 'timeout' || result.ending === 'aborted' || result.droppedBytes > 0)
-      throw new Error(`The files in ${folder} that must be hidden from the command could not be listed.`);
-    found.push(
-      ...result.stdout
-        .split('\0')
-        .filter(Boolean)
-        .map((path) => join(folder, path)),
-    );
+  for (const [folder, below] of patternsByFolder) {
+    const maxDepth = places.isInRoots(folder) ? undefined : SEARCH_DEPTH;
+    for await (const { path, isFile } of findRestricted(folder, below, maxDepth))
+      if (isFile) found.push(path);
   }
   return found;
 }

@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { foldPath } from '../../../daemon/path-spelling.ts';
 import { realPath } from '../../../daemon/real-path.ts';
 import { matchesWildcard } from '../../../daemon/wildcards.ts';
 import type { Places, Target } from '../permissions/places.ts';
@@ -86,7 +87,8 @@ function expand(pattern: string): Target[] {
   for (const part of pattern.split('/').slice(1)) {
     const wildcard = part.replace(/\?|\[.*\]|\{\w+\.\.\w+\}|\$\w+/gs, '*');
     const isMatch = (name: string): boolean =>
-      (!name.startsWith('.') || part.startsWith('.')) && matchesWildcard(wildcard, name);
+      (!name.startsWith('.') || part.startsWith('.')) &&
+      (matchesWildcard(wildcard, name) || matchesWildcard(foldPath(wildcard), foldPath(name)));
     paths = paths
       .flatMap((folder) =>
         (wildcard.includes('*') ? namesIn(folder).filter(isMatch) : [part]).map(

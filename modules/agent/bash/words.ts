@@ -23,6 +23,7 @@ function isLiteral(part: WordPart): boolean {
   return part.type === 'Literal' || part.type === 'SingleQuoted' || part.type === 'AnsiCQuoted';
 }
 
+/** In lower case, since macOS finds a program by any. */
 export function programName(word: ShellWord): string {
-  return word.value.slice(word.value.lastIndexOf('/') + 1);
+  return word.value.slice(word.value.lastIndexOf('/') + 1).toLowerCase();
 }

@@ -49,8 +49,9 @@ export function isInterpreter(word: ShellWord): boolean {
 
 export function unwrap(program: ShellWord, args: ShellWord[]): Unwrapped {
   const name = programName(program);
-  // A program of that name in some other folder could be anything.
-  const isGenuine = /^(\/usr)?(\/bin\/)?$/.test(program.value.slice(0, -name.length));
+  // A program of that name in some other folder, or in other letters, could be anything.
+  const isGenuine =
+    program.value.endsWith(name) && /^(\/usr)?(\/bin\/)?$/.test(program.value.slice(0, -name.length));
 
   if (REDEFINING.test(name))
     return { kind: 'unknown', reason: `\`${name}\` can change what other commands do.` };

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { isInside, realPath } from '../../../daemon/real-path.ts';
+import { foldPath, mayBeInside } from '../../../daemon/path-spelling.ts';
+import { isInside } from '../../../daemon/real-path.ts';
 import { matchesHost, matchesWildcard } from '../../../daemon/wildcards.ts';
 import type { Mode } from '../config.ts';
 import type { Objection } from '../session.ts';
@@ -8,7 +9,7 @@ import type { Action } from './actions.ts';
 import type { GuardedPaths } from './guarded-paths.ts';
 import { absolutePatterns, fixedPart, matchesPath } from './path-patterns.ts';
 import { firstItemsIn, type Places, type Target } from './places.ts';
-import { matchesCommand, mayMatchCommand, namesTool, type Rule } from './rules.ts';
+import { foldCommand, matchesCommand, mayMatchCommand, namesTool, type Rule } from './rules.ts';
 
 /** The rights of one turn. A subagent gets its parent's, or fewer. */
 export interface Policy {
@@ -116,15 +117,15 @@ export class Permissions {
 
   /** The same, or for anything inside it. */
   reachesPath(pattern: string, target: Target): boolean {
-    const starts = absolutePatterns(pattern, this.places, true).map((absolute) =>
-      realPath(fixedPart(absolute)),
+    const starts = absolutePatterns(pattern, this.places, true).flatMap((absolute) =>
+      this.places.everyReal(fixedPart(absolute)),
     );
     return (
       [target, ...firstItemsIn(target)].some((item) => this.coversPath(pattern, item)) ||
       starts.some(
         (start) =>
           start !== target.real &&
-          isInside(target.real, start) &&
+          mayBeInside(target.real, start) &&
           existsSync(start) &&
           !this.places.roots.some(({ real }) => real === start),
       )
@@ -231,19 +232,21 @@ export class Permissions {
         return isRestriction && specifier !== undefined && isFor('Read') && coversPath(action.target);
       case 'command': {
         const spellings = isRestriction ? [...action.spellings, ...action.disguises] : action.spellings;
-        return (
-          isFor('Bash') &&
-          (specifier === undefined || spellings.some((text) => matchesCommand(specifier, text)))
-        );
+        const fits = (pattern: string, text: string): boolean =>
+          matchesCommand(pattern, text) ||
+          (isRestriction && matchesCommand(foldCommand(pattern), foldCommand(text)));
+        return isFor('Bash') && (specifier === undefined || spellings.some((text) => fits(specifier, text)));
       }
       case 'fetch':
         return isFor('WebFetch') && (specifier === undefined || matchesHost(specifier, action.url.hostname));
-      case 'tool':
+      case 'tool': {
+        const spell = (text: string): string => (isRestriction ? foldPath(text) : text);
         return (
           isFor(tool) &&
           (specifier === undefined ||
-            (action.subject !== undefined && matchesWildcard(specifier, action.subject)))
+            (action.subject !== undefined && matchesWildcard(spell(specifier), spell(action.subject))))
         );
+      }
       default:
         return false;
     }
@@ -251,7 +254,9 @@ export class Permissions {
 
   private mayMatch(rule: Rule, action: Action): boolean {
     if (action.kind !== 'command' || action.knownStart === undefined || !rule.specifier) return false;
-    return namesTool(rule, 'Bash') && mayMatchCommand(rule.specifier, action.knownStart);
+    return (
+      namesTool(rule, 'Bash') && mayMatchCommand(foldCommand(rule.specifier), foldCommand(action.knownStart))
+    );
   }
 
   private riskOf(action: Action): string | undefined {

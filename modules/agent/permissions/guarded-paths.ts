@@ -1,10 +1,13 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { namesBehind } from '../../../daemon/copy-names.ts';
 import { PACKAGE_ROOT, resolveUserPath } from '../../../daemon/home.ts';
+import { foldPath, mayBeInside } from '../../../daemon/path-spelling.ts';
 import { isInside, realEntry, realPaths } from '../../../daemon/real-path.ts';
 import type { Places, Target } from './places.ts';
+import { privateStores } from './private-stores.ts';
 
-/** Files and folders with these names hold secrets, wherever they are and in any case. */
+/** Files and folders with these names hold secrets, wherever they are and however they are spelt. */
 export const SECRET_NAMES = ['credentials', 'browserstate', 'browser-state', '.ssh', '.env', '.env.*'];
 
 const SECRET_NAME = new RegExp(
@@ -54,6 +57,9 @@ const TRUSTED_NAME =
 
 interface Resolved {
   secrets: string[];
+  stores: string[];
+  /** Both of the above, folded once, since a search asks about each file that it finds. */
+  closed: string[];
   trusted: string[];
   ownFolders: string[];
 }
@@ -72,8 +78,10 @@ export class GuardedPaths {
     this.credentials = ['Credentials', 'CREDENTIALS'].map((name) => realEntry(places.user.real, name));
   }
 
+  /** Other programs' stores are here only if they exist, so that the sandbox makes no placeholder for each. */
   get secrets(): string[] {
-    return this.resolve().secrets;
+    const { secrets, stores } = this.resolve();
+    return [...secrets, ...stores.filter((path) => existsSync(path))];
   }
 
   get trusted(): string[] {
@@ -84,48 +92,61 @@ export class GuardedPaths {
   isSecret({ given, real }: Target): boolean {
     // A process's environment and memory can be read as files.
     const isProcess = [given, real].some((path) => /^\/proc\/(\d+|self|thread-self)\//.test(path));
+    const folded = foldPath(real);
     return (
       isProcess ||
       [given, real].some((path) => this.hasSecretName(path)) ||
-      this.secrets.some((secret) => covers(secret, real))
+      this.resolve().closed.some((secret) => isInside(secret, folded))
     );
   }
 
   /** For a file that the index holds, which is in USER and is no link. */
   isSecretInUser({ real }: Target): boolean {
-    return this.hasSecretName(real) || this.credentials.some((folder) => covers(folder, real));
+    return this.hasSecretName(real) || this.credentials.some((folder) => mayBeInside(folder, real));
   }
 
   /** Whether a folder has one of the known secret places somewhere below it. */
   secretsInside(folder: string): boolean {
-    return this.secrets.some((secret) => covers(folder, secret) && existsSync(secret));
+    const { secrets, stores, closed } = this.resolve();
+    const folded = foldPath(folder);
+    return [...secrets, ...stores].some(
+      (path, index) => isInside(folded, closed[index] ?? '') && existsSync(path),
+    );
   }
 
   isTrusted({ given, real }: Target): boolean {
     const { places } = this;
-    if (this.trusted.some((path) => covers(path, real))) return true;
-    if ([given, real].some((path) => TRUSTED_NAME.test(`/${this.belowRoot(path)}`))) return true;
+    if (this.trusted.some((path) => mayBeInside(path, real))) return true;
+    if ([given, real].some((path) => TRUSTED_NAME.test(foldPath(`/${this.belowRoot(path)}`)))) return true;
     if (
       TRUSTED_IN_USER.some(
-        (name) => covers(join(places.user.real, name), real) || covers(join(places.user.given, name), given),
+        (name) =>
+          mayBeInside(join(places.user.real, name), real) ||
+          mayBeInside(join(places.user.given, name), given),
       )
     )
       return true;
-    return !places.isInRoots(real) && this.resolve().ownFolders.some((folder) => covers(folder, real));
+    return !places.isInRoots(real) && this.resolve().ownFolders.some((folder) => mayBeInside(folder, real));
   }
 
   /** Only a turn that calls a tool needs these. */
   private resolve(): Resolved {
+    if (this.resolved) return this.resolved;
+
     const { paths, env } = this.places;
-    this.resolved ??= {
-      secrets: realPaths([
-        paths.state,
-        paths.envFile,
-        join(paths.home, 'backups'),
-        dirname(paths.logFile),
-        ...this.credentials,
-        ...SECRETS_IN_USER_HOME.map((name) => resolveUserPath(paths.home, `~/${name}`, env)),
-      ]),
+    const secrets = realPaths([
+      paths.state,
+      paths.envFile,
+      join(paths.home, 'backups'),
+      dirname(paths.logFile),
+      ...this.credentials,
+      ...SECRETS_IN_USER_HOME.map((name) => resolveUserPath(paths.home, `~/${name}`, env)),
+    ]);
+    const stores = realPaths(privateStores(env));
+    this.resolved = {
+      secrets,
+      stores,
+      closed: [...secrets, ...stores].map(foldPath),
       trusted: realPaths([paths.config, ...this.named()]),
       ownFolders: realPaths([paths.home, PACKAGE_ROOT]),
     };
@@ -133,21 +154,20 @@ export class GuardedPaths {
   }
 
   private hasSecretName(path: string): boolean {
-    return this.belowRoot(path)
-      .split('/')
-      .some((name) => !ENV_TEMPLATE.test(name) && SECRET_NAME.test(name));
+    return this.belowRoot(path).split('/').some(isSecretName);
   }
 
-  /** In lower case. The names above USER and the workspace do not count: the original's home is under `.claude`. */
+  /** The names above USER and the workspace do not count: the original's home is under `.claude`. */
   private belowRoot(path: string): string {
     const root = this.places.roots
       .flatMap(({ given, real }) => [given, real])
       .find((folder) => isInside(folder, path));
-    return (root ? path.slice(root.length).replace(/^\//, '') : path).toLowerCase();
+    return root ? path.slice(root.length).replace(/^\//, '') : path;
   }
 }
 
-/** Ignores case, as the file system may. */
-function covers(folder: string, path: string): boolean {
-  return isInside(folder.toLowerCase(), path.toLowerCase());
+function isSecretName(name: string): boolean {
+  return namesBehind(name)
+    .map(foldPath)
+    .some((folded) => !ENV_TEMPLATE.test(folded) && SECRET_NAME.test(folded));
 }

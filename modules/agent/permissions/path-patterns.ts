@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { resolveUserPath } from '../../../daemon/home.ts';
+import { foldPath, restrictsPath } from '../../../daemon/path-spelling.ts';
 import { realPath } from '../../../daemon/real-path.ts';
 import { matchesNames } from '../../../daemon/wildcards.ts';
 import type { Places, Target } from './places.ts';
@@ -11,17 +12,27 @@ import type { Places, Target } from './places.ts';
  */
 export function absolutePatterns(specifier: string, places: Places, isRestriction: boolean): string[] {
   const { paths, env, roots } = places;
-  const pattern = specifier.replace(/(.)\/$/, '$1');
+  const trimmed = specifier.replace(/(.)\/$/, '$1');
+  const pattern = isRestriction ? trimmed.replace(/^\$(HOME|\{HOME\})(?=\/|$)/, '~') : trimmed;
   if (pattern.startsWith('//')) return [pattern.slice(1)];
   if (pattern.startsWith('/')) return [pattern, join(paths.home, pattern), join(paths.workspace, pattern)];
 
   const underRoot = places.underRoot(pattern);
   if (underRoot) return [underRoot];
-  if (/^(~|\.\.?)(\/|$)/.test(pattern)) return [resolveUserPath(paths.workspace, pattern, env)];
+
+  const [first = '', ...rest] = pattern.replace(/^\.\//, '').split('/');
+  const misspeltRoot =
+    isRestriction && rest.length > 0 && roots.find(({ name }) => foldPath(name) === foldPath(first));
+  const underMisspelt = misspeltRoot ? [join(misspeltRoot.given, ...rest)] : [];
+  if (/^(~|\.\.?)(\/|$)/.test(pattern))
+    return [resolveUserPath(paths.workspace, pattern, env), ...underMisspelt];
 
   // What is forbidden is forbidden in every place that the user could have meant.
   const isBare = !pattern.includes('/') || pattern.startsWith('**/');
-  if (isRestriction) return isBare ? [`/**/${pattern}`] : roots.map(({ given }) => join(given, pattern));
+  if (isRestriction)
+    return isBare
+      ? [`/**/${pattern}`]
+      : [...roots.map(({ given }) => join(given, pattern)), ...underMisspelt];
   return [join(paths.workspace, isBare ? '**' : '', pattern)];
 }
 
@@ -32,22 +43,23 @@ export function fixedPart(pattern: string): string {
   return firstWild === -1 ? pattern : parts.slice(0, firstWild).join('/') || '/';
 }
 
-/** A permission must cover where the path really leads. A restriction holds for either spelling, in any case. */
+/** A permission must cover where the path really leads. A restriction also holds for the path as given, in any spelling. */
 export function matchesPath(
   specifier: string,
   { given, real }: Target,
   places: Places,
   isRestriction: boolean,
 ): boolean {
-  const split = (path: string): string[] =>
-    (isRestriction ? path.toLowerCase() : path).split('/').filter(Boolean);
+  const split = (path: string): string[] => path.split('/').filter(Boolean);
 
   return absolutePatterns(specifier, places, isRestriction).some((pattern) => {
     const fixed = fixedPart(pattern);
-    const resolved = join(realPath(fixed), pattern.slice(fixed.length));
+    const from = (start: string): string => join(start, pattern.slice(fixed.length));
+    if (!isRestriction) return matchesNames(split(from(realPath(fixed))), split(real));
+
     return (
-      matchesNames(split(resolved), split(real)) ||
-      (isRestriction && matchesNames(split(pattern), split(given)))
+      restrictsPath(pattern, given) ||
+      places.everyReal(fixed).some((start) => restrictsPath(from(start), real))
     );
   });
 }

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type Environment, type Paths, resolveUserPath } from '../../../daemon/home.ts';
+import { spellingsOf } from '../../../daemon/path-spelling.ts';
 import { isInside, realPath } from '../../../daemon/real-path.ts';
 
 const MAX_ITEMS = 1000;
@@ -41,6 +42,7 @@ export class Places {
   readonly roots: (Target & { name: string })[];
   readonly paths: Paths;
   readonly env: Environment;
+  private readonly spellings = new Map<string, string[]>();
 
   constructor(paths: Paths, env: Environment) {
     this.paths = paths;
@@ -72,6 +74,13 @@ export class Places {
   /** A path from the config: absolute, starting with `~`, or relative to the home. */
   fromConfig(written: string): string {
     return this.underRoot(written) ?? resolveUserPath(this.paths.home, written, this.env);
+  }
+
+  /** Where an absolute path leads, and where its other spellings led when they were first looked for. */
+  everyReal(path: string): string[] {
+    const others = this.spellings.get(path) ?? spellingsOf(path).map((spelling) => realPath(spelling));
+    this.spellings.set(path, others);
+    return [...new Set([realPath(path), ...others])];
   }
 
   isInRoots(real: string): boolean {

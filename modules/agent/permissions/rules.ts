@@ -1,3 +1,4 @@
+import { foldPath } from '../../../daemon/path-spelling.ts';
 import { matchesWildcard } from '../../../daemon/wildcards.ts';
 
 export const RULE_ADVICE = 'Write a tool name, or Tool(pattern) as in Bash(git log *).';
@@ -42,6 +43,11 @@ export function matchesCommand(specifier: string, command: string): boolean {
     matchesWildcard(pattern, command) ||
     (pattern.endsWith(' *') && matchesWildcard(pattern.slice(0, -2), command))
   );
+}
+
+/** For restrictions. Any word but an option may be a path, the program too: macOS runs `RM` as `rm`. */
+export function foldCommand(command: string): string {
+  return command.replace(/\S+/g, (word) => (word.startsWith('-') ? word.normalize('NFC') : foldPath(word)));
 }
 
 /** Whether a command that starts so, and goes on in a way that is not yet known, could come to match. */
