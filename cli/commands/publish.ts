@@ -5,7 +5,7 @@ import { loadConfig } from '../../daemon/config/load.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
 import { plural } from '../../daemon/text.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
-import type { Edition, PublishedEntry } from '../../modules/publish/edition.ts';
+import type { Preview, PublishedEntry } from '../../modules/publish/edition.ts';
 import { publishSchema } from '../../modules/publish/index.ts';
 import { DATA_FILE, GENERATOR_MARK, PAGES_FOLDER, renderSite } from '../../modules/publish/site.ts';
 import { Client, CommandError } from '../client.ts';
@@ -29,26 +29,32 @@ export async function publish({
   const settings = moduleSettings(config, 'publish', publishSchema).publish;
   const dir = options.out ? resolve(options.out) : resolveUserPath(home, settings.dir, config.env);
 
-  const { entries, refused } = await new Client(home).get<Edition>('/api/publish/preview');
+  const { entries, refused, held_back = [] } = await new Client(home).get<Preview>('/api/publish/preview');
   const changes = compare(await earlierEntries(dir), entries);
   if (!options.dryRun) await writeSite(dir, renderSite(settings.title, entries));
   if (refused.length > 0) process.exitCode = 1;
 
-  report(json, { dir, written: !options.dryRun, entries: entries.length, changes, refused }, () => {
-    for (const { path, change, added_lines, removed_lines } of changes) {
-      console.log(`${paint('bold', change)} ${cell(path, 300)}`);
-      for (const line of removed_lines) console.log(paint('red', `  - ${cell(line, 2000)}`));
-      for (const line of added_lines) console.log(paint('green', `  + ${cell(line, 2000)}`));
-    }
-    for (const { path, what } of refused)
+  report(
+    json,
+    { dir, written: !options.dryRun, entries: entries.length, changes, refused, held_back },
+    () => {
+      for (const { path, change, added_lines, removed_lines } of changes) {
+        console.log(`${paint('bold', change)} ${cell(path, 300)}`);
+        for (const line of removed_lines) console.log(paint('red', `  - ${cell(line, 2000)}`));
+        for (const line of added_lines) console.log(paint('green', `  + ${cell(line, 2000)}`));
+      }
+      for (const { path, what } of refused)
+        console.log(
+          `${paint('red', 'refused')} ${cell(path, 300)}: it holds ${what}. Take that out, or mark it (private).`,
+        );
+      for (const { path, reason } of held_back)
+        console.log(`${paint('yellow', 'held back')} ${cell(path, 300)}: ${cell(reason, 1000)}`);
+      if (changes.length === 0) console.log('Nothing has changed since last time.');
       console.log(
-        `${paint('red', 'refused')} ${cell(path, 300)}: it holds ${what}. Take that out, or mark it (private).`,
+        `${options.dryRun ? 'Would write' : 'Wrote'} ${plural(entries.length, 'file')} to ${dir}. Pulse uploads nothing.`,
       );
-    if (changes.length === 0) console.log('Nothing has changed since last time.');
-    console.log(
-      `${options.dryRun ? 'Would write' : 'Wrote'} ${plural(entries.length, 'file')} to ${dir}. Pulse uploads nothing.`,
-    );
-  });
+    },
+  );
 }
 
 async function earlierEntries(dir: string): Promise<PublishedEntry[]> {

@@ -15,6 +15,11 @@ export interface Edition {
   refused: { path: string; what: string }[];
 }
 
+export interface Preview extends Edition {
+  /** The conflict copies and unfinished merges that a flag would have published. */
+  held_back: { path: string; reason: string }[];
+}
+
 export async function prepareEdition(files: PublishedFile[], secrets: Secrets): Promise<Edition> {
   const edition: Edition = { entries: [], refused: [] };
   for (const {

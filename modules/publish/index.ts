@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { MINUTE_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
-import type { Edition } from './edition.ts';
+import type { Edition, Preview } from './edition.ts';
 
 export const publishSchema = z.object({
   publish: z.prefault(
@@ -32,7 +32,10 @@ export default defineModule({
       path: '/api/publish/preview',
       summary: 'Exactly what `pulse publish` would write, and the files that it refuses',
       scopes: ['read'],
-      handle: prepare,
+      async handle(): Promise<Preview> {
+        const heldBack = await context.need('user-index').heldBack();
+        return { ...(await prepare()), held_back: heldBack.map(({ path, reason }) => ({ path, reason })) };
+      },
     });
 
     // Anyone may ask for the feed, so asking must not make Pulse read the files again.

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { Store } from '../../daemon/store.ts';
 
 /** Raise it whenever the tables, or what parsing gives, change: the cache is then built again. */
-const FORMAT = 3;
+const FORMAT = 4;
 
 /** In place of a path: SQLite then keeps the cache in memory. */
 export const IN_MEMORY = ':memory:';
@@ -24,11 +24,14 @@ const TABLES = `
     completeness INTEGER NOT NULL,
     inferred INTEGER NOT NULL,
     is_readme INTEGER NOT NULL,
+    is_readme_copy INTEGER NOT NULL,
+    is_unmerged INTEGER NOT NULL,
     is_gap INTEGER NOT NULL,
     has_cadence INTEGER NOT NULL
   );
   CREATE INDEX files_by_folder ON files (folder);
   CREATE INDEX files_readmes ON files (folder) WHERE is_readme;
+  CREATE INDEX files_readme_copies ON files (folder) WHERE is_readme_copy;
   CREATE TABLE documents (id INTEGER PRIMARY KEY, etag TEXT, modified_at REAL NOT NULL, json TEXT NOT NULL);
   CREATE VIRTUAL TABLE search USING fts5(
     title, body, content = '', contentless_delete = 1, tokenize = 'porter unicode61 remove_diacritics 2'

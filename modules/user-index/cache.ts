@@ -197,6 +197,10 @@ export class IndexCache {
     return true;
   }
 
+  has(path: string): boolean {
+    return this.db.get('SELECT 1 FROM files WHERE path = ?', path) !== undefined;
+  }
+
   get(path: string): CachedFile | undefined {
     const row = this.db.get<FileRow>(`${SELECT_FILES} WHERE path = ?`, path);
     return row && this.toCachedFile(row);
@@ -224,8 +228,21 @@ export class IndexCache {
       .map((row) => this.toCachedFile(row));
   }
 
+  /** One with an unfinished merge keeps its folder private. */
   readmes(): { path: string; folder: string; own_publish: Publish | null }[] {
-    return this.db.all('SELECT path, folder, own_publish FROM files WHERE is_readme');
+    return this.db.all(
+      "SELECT path, folder, iif(is_unmerged, 'false', own_publish) AS own_publish FROM files WHERE is_readme",
+    );
+  }
+
+  foldersWithPrivateReadmeCopy(): string[] {
+    return this.db
+      .all<{ folder: string }>("SELECT folder FROM files WHERE is_readme_copy AND own_publish = 'false'")
+      .map(({ folder }) => folder);
+  }
+
+  flagsIn(folder: string): { path: string; own_publish: Publish | null; is_unmerged: number }[] {
+    return this.db.all('SELECT path, own_publish, is_unmerged FROM files WHERE folder = ?', folder);
   }
 
   groups(): FileGroup[] {

@@ -3,8 +3,9 @@ import { DAY_MS } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import type { CachedFile, FileFilter, FileGroup, IndexCache } from './cache.ts';
+import { whyHeldBack } from './held-back.ts';
 import type { Document } from './parse/document.ts';
-import type { Publish } from './parse/fields.ts';
+import { PUBLISH_LEVELS, type Publish } from './parse/fields.ts';
 import { inheritedPublish } from './publish.ts';
 import { folderOf } from './tree.ts';
 
@@ -15,7 +16,7 @@ const UNKNOWN_STALENESS_DAYS = 99_999;
 export const PAGE_SIZE = 50;
 
 /** A file as the API shows it: the original's shape, with `generated`, `problem` and `warnings` added. */
-export interface Entry extends Omit<Document, 'own_publish' | 'updated' | 'public_outline'> {
+export interface Entry extends Omit<Document, 'own_publish' | 'updated' | 'public_outline' | 'is_unmerged'> {
   path: string;
   absolute_path: string;
   publish: Publish;
@@ -27,6 +28,13 @@ export interface Entry extends Omit<Document, 'own_publish' | 'updated' | 'publi
   size_bytes: number;
 }
 
+/** A file that its flag would publish, and that stays private. */
+export interface HeldBack {
+  path: string;
+  flag: Publish;
+  reason: string;
+}
+
 export interface Totals {
   groups: (FileGroup & { publish: Publish })[];
   readmePaths: Map<string, string>;
@@ -36,10 +44,13 @@ export interface Totals {
 export class Entries {
   private flags: { revision: number; byFolder: Map<string, Publish> } | undefined;
   private cachedTotals: (Totals & { revision: number }) | undefined;
+  private cachedHeldBack: { revision: number; files: HeldBack[] } | undefined;
+  private readonly root: string;
   private readonly context: ModuleContext;
   private readonly cache: IndexCache;
 
-  constructor(context: ModuleContext, cache: IndexCache) {
+  constructor(context: ModuleContext, cache: IndexCache, root = context.paths.user) {
+    this.root = root;
     this.context = context;
     this.cache = cache;
   }
@@ -51,7 +62,9 @@ export class Entries {
 
   of({ path, size, modifiedAtMs, document }: CachedFile): Entry {
     const { timezone, clock, paths } = this.context;
-    const { own_publish, updated, public_outline: _, ...own } = document;
+    const { own_publish, updated, public_outline: _, is_unmerged, ...own } = document;
+    const flag = this.flagOf(folderOf(path), own_publish);
+    const heldBack = flag !== 'false' && whyHeldBack(this.root, path, is_unmerged);
 
     const lastUpdated = updated ?? localDate(modifiedAtMs, timezone);
     const isDate =
@@ -63,7 +76,8 @@ export class Entries {
       path,
       absolute_path: `${paths.user}/${path}`,
       ...own,
-      publish: own_publish ?? inheritedPublish(folderOf(path), this.readmeFlags()),
+      warnings: heldBack ? [...own.warnings, heldBack] : own.warnings,
+      publish: heldBack ? 'false' : flag,
       last_updated: lastUpdated,
       last_updated_source: updated ? 'frontmatter' : 'mtime',
       staleness_days: stalenessDays,
@@ -89,12 +103,44 @@ export class Entries {
     if (this.cachedTotals?.revision !== revision) {
       const groups = this.cache.groups().map((group) => ({
         ...group,
-        publish: group.own_publish ?? inheritedPublish(group.folder, this.readmeFlags()),
+        publish: this.flagOf(group.folder, group.own_publish),
       }));
       const readmePaths = new Map(this.cache.readmes().map(({ folder, path }) => [folder, path]));
       this.cachedTotals = { revision, groups, readmePaths };
     }
     return this.cachedTotals;
+  }
+
+  heldBack(): HeldBack[] {
+    const { revision } = this.cache;
+    if (this.cachedHeldBack?.revision !== revision) {
+      const flagged = this.totals().groups.filter(({ publish }) => publish !== 'false');
+      const files = [...new Set(flagged.map(({ folder }) => folder))].flatMap((folder) =>
+        this.cache.flagsIn(folder).flatMap(({ path, own_publish, is_unmerged }) => {
+          const flag = this.flagOf(folder, own_publish);
+          const reason = flag !== 'false' && whyHeldBack(this.root, path, is_unmerged === 1);
+          return reason ? { path, flag, reason } : [];
+        }),
+      );
+      this.cachedHeldBack = { revision, files: files.sort((a, b) => (a.path < b.path ? -1 : 1)) };
+    }
+    return this.cachedHeldBack.files;
+  }
+
+  countByPublish(): Record<string, number> {
+    const counts = new Map<Publish, number>(PUBLISH_LEVELS.map((level) => [level, 0]));
+    const add = (level: Publish, count: number): unknown =>
+      counts.set(level, (counts.get(level) ?? 0) + count);
+    for (const { publish, count } of this.totals().groups) add(publish, count);
+    for (const { flag } of this.heldBack()) {
+      add(flag, -1);
+      add('false', 1);
+    }
+    return Object.fromEntries(counts);
+  }
+
+  private flagOf(folder: string, own: Publish | null): Publish {
+    return own ?? inheritedPublish(folder, this.readmeFlags());
   }
 
   private readmeFlags(): Map<string, Publish> {
@@ -106,6 +152,9 @@ export class Entries {
         if (own_publish)
           byFolder.set(folder, (byFolder.get(folder) ?? own_publish) === own_publish ? own_publish : 'false');
       }
+      // A sync tool may have renamed the README that kept a folder private.
+      for (const folder of this.cache.foldersWithPrivateReadmeCopy())
+        if (!byFolder.has(folder)) byFolder.set(folder, 'false');
       this.flags = { revision, byFolder };
     }
     return this.flags.byFolder;

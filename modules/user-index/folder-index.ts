@@ -30,6 +30,6 @@ export function indexFolder(
   indexer.scan('');
   context.onPrune(() => indexer.scan(''));
 
-  const library = new Library({ context, cache, entries: new Entries(context, cache), indexer });
+  const library = new Library({ context, cache, entries: new Entries(context, cache, root), indexer });
   return { read, ready: () => library.ready(), search: (...request) => library.search(...request) };
 }

@@ -1,3 +1,4 @@
+import { findConflictCopy } from '../../daemon/conflict-copies.ts';
 import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import type { Document } from './parse/document.ts';
 import { isGap } from './parse/summary.ts';
@@ -38,6 +39,7 @@ export function findGaps(root: string): Gap[] {
     for (const path of listing.files) {
       const document = readUserFile(root, path)?.document;
       if (!document || !isGap(document) || document.generated || document.problem) continue;
+      if (findConflictCopy(root, path)) continue;
 
       const phase = document.interview_phase ?? NO_PHASE;
       const isAboutUser = !/(^|\/)readme$|^daidentity$/.test(foldName(path));

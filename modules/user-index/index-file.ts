@@ -35,10 +35,14 @@ export class IndexFile {
     this.context.clock.after(delayMs, () => this.context.background(() => this.write()));
   }
 
+  remove(): void {
+    rmSync(this.path, { force: true });
+  }
+
   /** At the stop. A file that is behind may still publish what the user has withdrawn, so it goes first. */
   async flush(): Promise<void> {
     if (!this.isScheduled) return;
-    rmSync(this.path, { force: true });
+    this.remove();
     await this.write();
   }
 

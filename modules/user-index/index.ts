@@ -11,7 +11,7 @@ import { OriginalIndex } from './original-index.ts';
 import { readUnlinked } from './read-file.ts';
 import { addRoutes } from './routes.ts';
 
-export type { Entry } from './entries.ts';
+export type { Entry, HeldBack } from './entries.ts';
 export type { FolderIndex } from './folder-index.ts';
 export type { OpenedFile, SearchResult } from './library.ts';
 export type { FeedEntry } from './publish.ts';
@@ -19,7 +19,16 @@ export type { PublishedFile } from './published-files.ts';
 
 export type UserIndexService = Pick<
   Library,
-  'revision' | 'list' | 'browse' | 'search' | 'open' | 'body' | 'refresh' | 'write' | 'publishedFiles'
+  | 'revision'
+  | 'list'
+  | 'browse'
+  | 'search'
+  | 'open'
+  | 'body'
+  | 'refresh'
+  | 'write'
+  | 'publishedFiles'
+  | 'heldBack'
 > & { indexFolder: typeof indexFolder };
 
 declare module '../../daemon/modules/contract.ts' {
@@ -48,6 +57,8 @@ export default defineModule({
 
     // The first scan of a new cache finds every file, which is no news to anyone.
     const isNewCache = cache.folders().length === 0;
+    // After an upgrade, the file may still publish what the earlier version let through.
+    if (isNewCache) indexFile.remove();
     const indexer: Indexer = new Indexer(context, cache, ({ path, isRemoved }) => {
       if (isNewCache && !indexer.isListed) return;
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { every, SECOND_MS } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { foldPath, mayBeInside, StoredSpelling } from '../../daemon/path-spelling.ts';
 import { removeAbandonedWrites } from '../../daemon/write-file.ts';
 import { Backlog } from './backlog.ts';
 import type { IndexCache } from './cache.ts';
@@ -13,6 +14,7 @@ import {
   isContentFileName,
   isContentFolder,
   isReadme,
+  isReadmeCopy,
   listFolder,
   passesThroughLink,
   rootIdentity,
@@ -35,6 +37,8 @@ export interface IndexChange {
   path: string;
   isRemoved: boolean;
 }
+
+const setsFolderFlag = (path: string): boolean => isReadme(path) || isReadmeCopy(path);
 
 /** Keeps the cache in step with the files: by a scan at the start, then one file at a time. */
 export class Indexer {
@@ -94,7 +98,8 @@ export class Indexer {
     return (
       this.watcher.failure &&
       `Some folders cannot be watched (${this.watcher.failure}), so edits there show only every ` +
-        `${UNWATCHED_SCAN_MS / SECOND_MS} s. On Linux, raise fs.inotify.max_user_watches.`
+        `${UNWATCHED_SCAN_MS / SECOND_MS} s.` +
+        (process.platform === 'linux' ? ' Raise fs.inotify.max_user_watches.' : '')
     );
   }
 
@@ -115,7 +120,23 @@ export class Indexer {
   }
 
   /** Brings one file up to date at once, in search too. */
-  refresh(path: string): void {
+  refresh(path: string, spelling = new StoredSpelling(this.root)): void {
+    // On macOS a file still opens by the name that it had before a change of case, so it would be listed twice.
+    const stored = spelling.of(path);
+    const folder = folderOf(stored);
+    const isLoose = spelling.isLoose(folder, stored.slice(stored.lastIndexOf('/') + 1));
+    const known = isLoose && !this.cache.has(stored) ? [...this.cache.versionsIn(folder).keys()] : [];
+
+    for (const other of [path, ...known.filter((name) => foldPath(name) === foldPath(stored))]) {
+      if (other === stored || spelling.of(other) === other) continue;
+      this.backlog?.drop(other);
+      this.cache.transaction(() => this.remove(other));
+    }
+    this.read(stored);
+  }
+
+  /** `path` is spelt as on the disk. */
+  private read(path: string): void {
     this.backlog?.drop(path);
     const file = readUnlinked(this.root, path);
     this.cache.transaction(() => {
@@ -133,9 +154,12 @@ export class Indexer {
       return;
     }
 
-    for (const path of paths) {
-      if (this.watcher.has(path) || (this.isWantedFolder(path) && this.isRealFolder(path))) this.scan(path);
-      if (isContentFileName(path.slice(path.lastIndexOf('/') + 1))) this.refresh(path);
+    const spelling = new StoredSpelling(this.root);
+    for (const reported of paths) {
+      for (const path of new Set([reported, spelling.of(reported)]))
+        if (this.watcher.has(path) || (this.isWantedFolder(path) && this.isRealFolder(path, spelling)))
+          this.scan(path);
+      if (isContentFileName(reported.slice(reported.lastIndexOf('/') + 1))) this.refresh(reported, spelling);
     }
   }
 
@@ -198,19 +222,23 @@ export class Indexer {
         for (const child of folders) found.add(child);
 
         const changed = yield* this.comparingSteps(folder, files);
-        readmes.push(...changed.filter(isReadme));
-        yield backlog.add(changed.filter((path) => !isReadme(path)));
+        readmes.push(...changed.filter(setsFolderFlag));
+        yield backlog.add(changed.filter((path) => !setsFolderFlag(path)));
       }
       // Until its README is in, a file would be published by the flag of the folder above.
-      for (const path of readmes) yield this.refresh(path);
+      for (const path of readmes) yield this.read(path);
       while (!backlog.isEmpty) yield this.store(backlog.take());
     } finally {
       backlog.close();
       this.backlog = undefined;
     }
 
+    // Another spelling of `top` is the name that it had before, unless the disk holds both.
     const isGone = (folder: string): boolean =>
-      !found.has(folder) && (top === '' || `${folder}/`.startsWith(`${top}/`));
+      !found.has(folder) &&
+      (top === '' ||
+        `${folder}/`.startsWith(`${top}/`) ||
+        (mayBeInside(top, folder) && !this.isRealFolder(folder)));
     for (const folder of this.watcher.folders.filter(isGone)) this.watcher.remove(folder);
     for (const folder of knownFolders.filter(isGone)) {
       for (const path of this.cache.versionsIn(folder).keys()) yield this.remove(path);
@@ -276,9 +304,13 @@ export class Indexer {
     }
   }
 
-  private isRealFolder(path: string): boolean {
+  private isRealFolder(path: string, spelling = new StoredSpelling(this.root)): boolean {
     try {
-      return lstatSync(join(this.root, path)).isDirectory() && !passesThroughLink(this.root, path);
+      return (
+        lstatSync(join(this.root, path)).isDirectory() &&
+        !passesThroughLink(this.root, path) &&
+        spelling.of(path) === path
+      );
     } catch {
       return false;
     }

@@ -2,10 +2,12 @@ import { lstatSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf, PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { StoredSpelling } from '../../daemon/path-spelling.ts';
 import { excerptOf, matchExpressions } from '../../daemon/search-text.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import type { FileFilter, IndexCache } from './cache.ts';
-import type { Entries, Entry } from './entries.ts';
+import type { Entries, Entry, HeldBack } from './entries.ts';
+import { whyHeldBack } from './held-back.ts';
 import type { Indexer } from './indexer.ts';
 import type { Publish } from './parse/fields.ts';
 import { type PublishedFile, publishedFiles, toPublishedFile } from './published-files.ts';
@@ -110,10 +112,12 @@ export class Library {
   }
 
   /** Reads from the disk, so the answer is never behind an edit. */
-  async open(path: string): Promise<OpenedFile> {
-    resolveContentFile(this.root, path);
+  async open(written: string): Promise<OpenedFile> {
+    resolveContentFile(this.root, written);
     await this.ready();
 
+    // A folder's flag is known by the spelling on the disk.
+    const path = new StoredSpelling(this.root).of(written);
     const file = readUserFile(this.root, path);
     if (!file) throw new PulseError('not_found', `There is no file USER/${path}. Names are case-sensitive.`);
 
@@ -126,11 +130,17 @@ export class Library {
     return publishedFiles(this.root, this.parts.entries);
   }
 
+  async heldBack(): Promise<HeldBack[]> {
+    await this.ready();
+    return this.parts.entries.heldBack();
+  }
+
   /** What publishing a file at this level would reveal. Null when it would reveal nothing. */
   async previewPublish(path: string, publish: Publish): Promise<PublishedFile | null> {
     await this.open(path);
     const file = readUnlinked(this.root, path);
-    if (!file || file.document.problem) return null;
+    if (!file || file.document.problem || whyHeldBack(this.root, path, file.document.is_unmerged))
+      return null;
 
     const entry = this.parts.entries.of(file);
     const frontmatter_raw = { ...entry.frontmatter_raw, ...(publish !== entry.publish && { publish }) };

@@ -1,4 +1,6 @@
+import { asConflictCopy } from '../../daemon/conflict-copies.ts';
 import { codeOf, PulseError } from '../../daemon/errors.ts';
+import { describeCopy, UNFINISHED_MERGE } from './held-back.ts';
 import type { Document } from './parse/document.ts';
 import { readUserFile } from './read-file.ts';
 import { baseName, type FolderListing, foldName, isReadme, listFolder, rootIdentity } from './tree.ts';
@@ -11,7 +13,7 @@ const DATED_NAME =
 
 export interface Breach {
   path: string;
-  rule: 'unreadable' | 'frontmatter' | 'value' | 'naming' | 'layout';
+  rule: 'unreadable' | 'frontmatter' | 'value' | 'naming' | 'layout' | 'conflict';
   message: string;
 }
 
@@ -37,11 +39,21 @@ export function lintTree(root: string): { files: number; problems: Breach[] } {
       continue;
     }
 
-    folders.push(...listing.folders);
+    // Advice on a copy's name or frontmatter would only lead the user to keep it.
+    const copies = new Set<string>();
+    for (const path of [...listing.files, ...listing.folders]) {
+      const copy = asConflictCopy(root, path);
+      if (!copy) continue;
+      copies.add(path);
+      const shown = listing.folders.includes(path) ? `${path}/` : path;
+      breaches.push({ path: shown, rule: 'conflict', message: describeCopy(copy) });
+    }
+
+    folders.push(...listing.folders.filter((path) => !copies.has(path)));
     // The agent's memory is no domain, and its name is fixed.
     if (folder !== '' && folder !== 'MEMORY') breaches.push(...lintFolder(folder, listing));
     for (const path of listing.files) {
-      const file = readUserFile(root, path);
+      const file = !copies.has(path) && readUserFile(root, path);
       if (file) breaches.push(...lintPlace(path), ...lintDocument(path, file.document));
       files++;
     }
@@ -102,6 +114,7 @@ function* lintName(path: string, name: string): Generator<Breach> {
 
 function* lintDocument(path: string, document: Document): Generator<Breach> {
   const { problem, warnings, frontmatter_raw: fields } = document;
+  if (document.is_unmerged) yield { path, rule: 'conflict', message: UNFINISHED_MERGE };
   if (problem) {
     yield { path, rule: 'unreadable', message: problem };
     return;

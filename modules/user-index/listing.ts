@@ -1,7 +1,7 @@
 import { glanceAt } from '../../daemon/text-file.ts';
 import { isGap, type Summary, summarise } from './parse/summary.ts';
 import { readSource } from './read-file.ts';
-import { folderOf, isReadme } from './tree.ts';
+import { folderOf, isReadme, isReadmeCopy } from './tree.ts';
 
 const BATCH_FILES = 50;
 
@@ -21,6 +21,8 @@ export const LISTING_COLUMNS = [
   'completeness',
   'inferred',
   'is_readme',
+  'is_readme_copy',
+  'is_unmerged',
   'is_gap',
   'has_cadence',
 ];
@@ -44,6 +46,8 @@ export function toListing(path: string, size: number, summary: Summary): Listing
     summary.completeness,
     Number(summary.inferred),
     Number(isReadme(path)),
+    Number(isReadmeCopy(path)),
+    Number(summary.is_unmerged),
     Number(isGap(summary)),
     Number(summary.review_cadence_days > 0),
   ];

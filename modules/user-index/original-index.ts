@@ -3,7 +3,6 @@ import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { FileFilter, IndexCache } from './cache.ts';
 import { type Entries, type Entry, PAGE_SIZE, type Totals } from './entries.ts';
 import type { Document } from './parse/document.ts';
-import { PUBLISH_LEVELS } from './parse/fields.ts';
 import { toFeedEntry } from './publish.ts';
 
 const CATEGORIES = ['identity', 'voice', 'mind', 'taste', 'shape', 'ops', 'domain', 'unknown'];
@@ -29,19 +28,16 @@ export class OriginalIndex {
 
   stats(): object {
     const { groups } = this.entries.totals();
-    const countBy = (key: 'kind' | 'publish', always: readonly string[]): object => {
-      const counts = new Map(always.map((name) => [name, 0]));
-      for (const group of groups) counts.set(group[key], (counts.get(group[key]) ?? 0) + group.count);
-      return Object.fromEntries(counts);
-    };
+    const byKind = new Map(KINDS.map((name) => [name, 0]));
+    for (const { kind, count } of groups) byKind.set(kind, (byKind.get(kind) ?? 0) + count);
 
     const count = sum(groups, 'count');
     return {
       total_files: count,
       total_size_bytes: sum(groups, 'size'),
       avg_completeness: averageCompleteness(groups),
-      by_kind: countBy('kind', KINDS),
-      by_publish: countBy('publish', PUBLISH_LEVELS),
+      by_kind: Object.fromEntries(byKind),
+      by_publish: this.entries.countByPublish(),
       frontmatter_coverage: count === 0 ? 0 : Math.round((100 * (count - sum(groups, 'inferred'))) / count),
     };
   }

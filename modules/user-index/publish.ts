@@ -1,3 +1,4 @@
+import { namesBehind } from '../../daemon/copy-names.ts';
 import type { Entry } from './entries.ts';
 import type { Document } from './parse/document.ts';
 import type { Publish } from './parse/fields.ts';
@@ -15,8 +16,7 @@ export type FeedEntry = Omit<Entry, 'absolute_path' | 'problem' | 'warnings' | '
 
 /** What the files of a folder get when they set nothing: the flag of the nearest README that sets one. */
 export function inheritedPublish(folder: string, readmeFlags: Map<string, Publish>): Publish {
-  if (readmeFlags.size === 0 || NEVER_INHERITING.includes(foldName(folder.split('/', 1)[0] ?? '')))
-    return 'false';
+  if (readmeFlags.size === 0 || neverInherits(folder)) return 'false';
 
   for (let current = folder; current !== ''; current = folderOf(current)) {
     const flag = readmeFlags.get(current);
@@ -25,12 +25,16 @@ export function inheritedPublish(folder: string, readmeFlags: Map<string, Publis
   return 'false';
 }
 
+function neverInherits(folder: string): boolean {
+  return namesBehind(folder.split('/', 1)[0] ?? '').some((name) => NEVER_INHERITING.includes(foldName(name)));
+}
+
 /** What may leave the machine. Each field is named here, so one that is added to entries stays private. */
 export function toFeedEntry(entry: Entry, document: Document): FeedEntry | undefined {
   if (entry.publish === 'false') return undefined;
 
   const outline = document.public_outline ?? document;
-  const items = entry.items?.filter((item) => !item.private) ?? null;
+  const { items } = outline;
   const isSummary = entry.publish === 'daemon-summary';
 
   return {

@@ -1,5 +1,6 @@
 import type { Entries, Entry } from './entries.ts';
 import { splitBlocks } from './parse/blocks.ts';
+import { publicBlocks } from './parse/public-blocks.ts';
 import { type FeedEntry, toFeedEntry } from './publish.ts';
 import { readUnlinked, type UserFile } from './read-file.ts';
 
@@ -27,7 +28,7 @@ export function toPublishedFile(entry: Entry, { document, body }: UserFile): Pub
 }
 
 function publicText(body: string): string {
-  const blocks = splitBlocks(body).filter(({ isPrivate }) => !isPrivate);
+  const blocks = publicBlocks(splitBlocks(body));
   return blocks
     .map(
       ({ type, lines }, index) =>

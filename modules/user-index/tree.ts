@@ -1,6 +1,8 @@
 import { lstatSync, readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
+import { namesBehind, withoutCopyMarks } from '../../daemon/copy-names.ts';
 import { codeOf, PulseError } from '../../daemon/errors.ts';
+import { foldPath } from '../../daemon/path-spelling.ts';
 import { isAbandonedWrite } from '../../daemon/write-file.ts';
 
 // Which files under USER/ are the user's life content. Paths here are relative to USER/, with slashes.
@@ -22,6 +24,9 @@ const INFRASTRUCTURE = new Set([
   'workflows',
 ]);
 
+/** A copy of one of these is left out even under a name such as `Credentials 2`. */
+const SECRET_FOLDERS = ['browserstate', 'credentials'];
+
 export const MAX_FOLDER_DEPTH = 8;
 
 export interface FolderListing {
@@ -33,7 +38,7 @@ export interface FolderListing {
 
 /** `PRINCIPAL_IDENTITY.md` and `PrincipalIdentity.md` are the same name. */
 export function foldName(path: string): string {
-  return path.toLowerCase().replace(/\.md$|[-_ ]/g, '');
+  return foldPath(path).replace(/\.md$|[-_ ]/g, '');
 }
 
 export function baseName(path: string): string {
@@ -53,11 +58,17 @@ export function isReadme(path: string): boolean {
   return /(^|\/)readme\.md$/i.test(path);
 }
 
+export function isReadmeCopy(path: string): boolean {
+  const name = path.slice(path.lastIndexOf('/') + 1);
+  return /readme/i.test(name) && !isReadme(name) && namesBehind(name).some(isReadme);
+}
+
 export function isContentFolder(path: string): boolean {
   const names = path.split('/');
-  // Upper case first: that is how a file system which ignores case sees letters such as "ſ".
   const isContent = (name: string): boolean =>
-    !name.startsWith('.') && !INFRASTRUCTURE.has(foldName(name.toUpperCase()));
+    !name.startsWith('.') &&
+    !INFRASTRUCTURE.has(foldName(withoutCopyMarks(name))) &&
+    !namesBehind(name).some((original) => SECRET_FOLDERS.includes(foldName(original)));
   return names.length <= MAX_FOLDER_DEPTH && names.every(isContent);
 }
 

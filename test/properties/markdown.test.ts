@@ -139,6 +139,25 @@ describe('a collection', () => {
   });
 });
 
+describe('a %% comment', () => {
+  it('is never published, closed or not, whatever stands around it', () => {
+    const mess = textOf([
+      ...MARKS.filter((piece) => !/`|<!--/.test(piece)),
+      '`%%` ',
+      '%%x%% ',
+      '\n```\n%%\n```\n',
+    ]);
+    const inside = textOf(MARKS.filter((piece) => !/`/.test(piece)));
+    forAll(
+      [mess, inside, oneOf(' %%', '')],
+      (start, text, close) => {
+        expect(published(`${COLLECTION}${start} %% ${text}SECRET${close}`)).not.toContain('SECRET');
+      },
+      { share: 5 },
+    );
+  });
+});
+
 describe('any Markdown', () => {
   it('is split into blocks that hold each of its lines once, in order', () => {
     forAll([textOf([...MARKS.filter((piece) => piece !== '<!--'), '(private)'], 40)], (body) => {

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Edition } from '../../../modules/publish/edition.ts';
+import type { Preview } from '../../../modules/publish/edition.ts';
 import type { FeedEntry, OpenedFile, PublishedFile } from '../../../modules/user-index/index.ts';
 import { encodePath, withQuery } from '../../client.ts';
 import { fileLink } from '../../navigation.ts';
@@ -80,7 +80,7 @@ export function PublishPreview({ file }: { file: OpenedFile }) {
 
 export function Publishing() {
   const feed = useData<FeedEntry[]>('/api/user-index?filter=publish', 'user.');
-  const edition = useData<Edition>('/api/publish/preview', 'user.');
+  const edition = useData<Preview>('/api/publish/preview', 'user.');
   const [limit, more] = useLimit(30);
   const withText = (entry: FeedEntry): PublishedFile => ({
     ...entry,
@@ -100,6 +100,11 @@ export function Publishing() {
       {edition.value?.refused.map(({ path, what }) => (
         <p key={path} class="problem">
           <a href={fileLink(path)}>{path}</a> is left out of the site because it holds a secret ({what}).
+        </p>
+      ))}
+      {edition.value?.held_back.map(({ path, reason }) => (
+        <p key={path} class="problem">
+          <a href={fileLink(path)}>{path}</a>: {reason}
         </p>
       ))}
       <Loaded data={edition.value || edition.error ? feed : {}}>

@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
+import { findHiddenSpans, withoutHiddenText } from '../../../daemon/hidden-text.ts';
 import { formatBytes, LIMITS } from '../../../daemon/limits.ts';
-import { isInside } from '../../../daemon/real-path.ts';
+import { mayBeInside } from '../../../daemon/path-spelling.ts';
 import { plural } from '../../../daemon/text.ts';
 import { decodeText, encodingWarning } from '../../../daemon/text-file.ts';
 import { bytesAt } from '../file-changes.ts';
@@ -11,13 +12,16 @@ import { defineTool, type ToolScope } from './tool.ts';
 
 const REDACTED = '[redacted]';
 
+/** Looking for more would hold up the daemon, so a change to such a file asks. */
+const MAX_HIDDEN_LINES = 2000;
+
 function editing(
   written: string,
   rewrite: (text: string) => string,
   { places, permissions }: Session,
 ): Action[] {
   const target = places.resolve(written);
-  const isNote = isInside(places.user.real, target.real) && !permissions.guarded.isSecret(target);
+  const isNote = mayBeInside(places.user.real, target.real) && !permissions.guarded.isSecret(target);
   const text = isNote ? decodeText(bytesAt(target.real) ?? Buffer.alloc(0)) : '';
   const doubt: Action = {
     kind: 'unknown',
@@ -26,11 +30,26 @@ function editing(
   return [{ kind: 'edit', target }, ...(isNote && mayPublishMore(text, rewrite(text)) ? [doubt] : [])];
 }
 
-/** It errs towards yes: any new flag but `false`, the loss of a `false`, or fewer marks of what is private. */
+/** It errs towards yes: any new flag but `false`, the loss of a `false`, fewer private marks, or a comment let out. */
 function mayPublishMore(before: string, after: string): boolean {
   const flagOf = (text: string): string | undefined => splitFrontmatter(text).fields?.publish?.toLowerCase();
-  const marksIn = (text: string): number => text.match(/[([（][\s*_]{0,5}private|<!--/gi)?.length ?? 0;
-  return (flagOf(after) !== flagOf(before) && flagOf(after) !== 'false') || marksIn(after) < marksIn(before);
+  const marksIn = (text: string): number => text.match(/[([（][\s*_]{0,5}private|<!--|^<{7}/gim)?.length ?? 0;
+  return (
+    (flagOf(after) !== flagOf(before) && flagOf(after) !== 'false') ||
+    marksIn(after) < marksIn(before) ||
+    revealsHiddenText(before, after)
+  );
+}
+
+function revealsHiddenText(before: string, after: string): boolean {
+  const [shownBefore = '', shownAfter = ''] = [before, after].map(withoutHiddenText);
+  const lines = findHiddenSpans(before).flatMap(({ content }) =>
+    content.split('\n').map((line) => line.trim()),
+  );
+  return (
+    lines.length > MAX_HIDDEN_LINES ||
+    lines.some((line) => shownAfter.includes(line) && !shownBefore.includes(line))
+  );
 }
 
 export const writeTool = defineTool({

@@ -1,3 +1,5 @@
+import { findHiddenSpans } from '../../../daemon/hidden-text.ts';
+
 /** `(private)`, in any brackets or emphasis, and with a remark as in `(private: a gift)`. */
 export const PRIVATE_MARK =
   /[([（]\s{0,3}[*_]{0,2}private[*_]{0,2}(?:\s{0,3}[:,;!—–-][^)\]）\n]{0,200})?\s{0,3}\\?[)\]）]/i;
@@ -108,17 +110,22 @@ function markPrivate(blocks: Block[]): void {
 
 /** A comment is not shown where Markdown is rendered, so it is no item and is never published. */
 function withoutComments(body: string): { text: string; unclosed: string } {
-  let text = '';
+  const parts: string[] = [];
   let position = 0;
-  for (let start = body.indexOf('<!--'); start !== -1; start = body.indexOf('<!--', position)) {
-    const end = body.indexOf('-->', start);
-    if (end === -1) return { text: text + body.slice(position, start), unclosed: body.slice(start + 4) };
+  for (const { start, end, opener, content, isClosed } of findHiddenSpans(body)) {
+    const before = body.slice(position, start);
+    if (!isClosed) return { text: parts.join('') + before, unclosed: content };
 
-    const comment = body.slice(start, end);
-    const marksItsLine =
-      !comment.includes('\n') && (PRIVATE_MARK.test(comment) || /^<!--\s*private\s*$/i.test(comment));
-    text += body.slice(position, start) + (marksItsLine ? '(private)' : '');
-    position = end + 3;
+    const [firstLine = ''] = content.split('\n', 1);
+    const marksItsLine = PRIVATE_MARK.test(firstLine) || /^private$/i.test(content.trim());
+    // A blank line in its place would end a private paragraph early. An HTML comment does end a paragraph.
+    const lineBreak = before.lastIndexOf('\n');
+    const fillsItsLines =
+      opener !== '<!--' && lineBreak !== -1 && before.slice(lineBreak).trim() === '' && body[end] === '\n';
+
+    if (marksItsLine) parts.push(before, '(private)');
+    else parts.push(fillsItsLines ? before.slice(0, lineBreak) : before);
+    position = end;
   }
-  return { text: text + body.slice(position), unclosed: '' };
+  return { text: parts.join('') + body.slice(position), unclosed: '' };
 }

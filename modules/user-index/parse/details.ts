@@ -16,7 +16,8 @@ export interface Details {
 export function readDetails(written: Written, fields: SchemaFields): Details {
   const raw = { ...written };
   const warnings = [...fields.warnings];
-  for (const key of ['category', 'kind', 'publish', 'review_cadence', 'generated']) {
+  for (const key of ['category', 'kind'] as const) if (raw[key]) raw[key] = fields[key] ?? '';
+  for (const key of ['publish', 'review_cadence', 'generated']) {
     if (raw[key]) raw[key] = raw[key].toLowerCase();
   }
 

@@ -1,9 +1,11 @@
+import { findHiddenSpans, mayHideText } from '../../../daemon/hidden-text.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { baseName } from '../tree.ts';
 import { type Block, PRIVATE_MARK, splitBlocks } from './blocks.ts';
 import { readDetails } from './details.ts';
 import { guessInterviewPhase } from './guesses.ts';
 import { type Item, MAX_ITEMS, readItems } from './items.ts';
+import { mayHideLinks, publicBlocks } from './public-blocks.ts';
 import { type Summary, summarise } from './summary.ts';
 import { scanWords } from './words.ts';
 
@@ -24,7 +26,7 @@ export interface Document extends Summary, Outline {
   generated: boolean;
   frontmatter_raw: Record<string, string>;
   /** The outline without what is private, where that differs. */
-  public_outline?: Outline & { word_count: number };
+  public_outline?: Outline & { word_count: number; items: Item[] | null };
   warnings: string[];
 }
 
@@ -37,11 +39,16 @@ export function parseDocument(
   const { summary, written, fields, body } = summarise(path, text, readProblem);
   const details = readDetails(written, fields);
   const isCollection = summary.kind === 'collection';
-  const hidesSomething = PRIVATE_MARK.test(body) || body.includes('<!--');
+  const hidesSomething = PRIVATE_MARK.test(body) || mayHideText(body) || mayHideLinks(body);
   const blocks = isCollection || hidesSomething ? splitBlocks(body) : [];
   const items = isCollection ? readItems(blocks) : null;
   if (items?.length === MAX_ITEMS)
     details.warnings.push(`Only the first ${MAX_ITEMS} items are listed. Split the file up.`);
+  const lastHidden = hidesSomething ? findHiddenSpans(body).at(-1) : undefined;
+  if (lastHidden?.isClosed === false)
+    details.warnings.push(
+      `A ${lastHidden.opener} is never closed, so all that follows it stays private. Close it, or put it in backticks.`,
+    );
 
   const document: Document = Object.assign(outlineOf(path, body, items), summary, {
     interview_phase: details.phase ?? guessInterviewPhase(path, summary.category),
@@ -50,18 +57,17 @@ export function parseDocument(
     // Broken frontmatter must not lift the protection.
     generated: details.isGenerated || (summary.problem !== null && /^generated:\s*true\b/im.test(text)),
     frontmatter_raw: details.raw,
-    public_outline: hidesSomething ? publicOutline(path, blocks, items) : undefined,
+    public_outline: hidesSomething ? publicOutline(path, blocks, isCollection) : undefined,
     warnings: details.warnings,
   });
   return { document, body };
 }
 
-function publicOutline(path: string, blocks: Block[], items: Item[] | null): Document['public_outline'] {
-  const text = blocks.flatMap((block) => (block.isPrivate ? [] : block.lines)).join('\n');
-  return {
-    ...outlineOf(path, text, items?.filter((item) => !item.private) ?? null),
-    word_count: scanWords(text).words,
-  };
+function publicOutline(path: string, blocks: Block[], isCollection: boolean): Document['public_outline'] {
+  const shown = publicBlocks(blocks);
+  const text = shown.flatMap(({ lines }) => lines).join('\n');
+  const items = isCollection ? readItems(shown) : null;
+  return { ...outlineOf(path, text, items), word_count: scanWords(text).words, items };
 }
 
 function outlineOf(path: string, body: string, items: Item[] | null): Outline {

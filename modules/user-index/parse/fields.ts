@@ -1,3 +1,4 @@
+import { mayHideText, withoutHiddenText } from '../../../daemon/hidden-text.ts';
 import { editDistance, truncate } from '../../../daemon/text.ts';
 
 export const PUBLISH_LEVELS = ['false', 'daemon-summary', 'daemon', 'public'] as const;
@@ -23,8 +24,8 @@ export function readSchemaFields(written: Written): SchemaFields {
   const { publish, warning } = readPublish(written);
   const days = /^(\d{1,5}) ?(?:d|days?)?$/i.exec(written.review_cadence ?? '')?.[1];
   return {
-    category: written.category?.toLowerCase() || undefined,
-    kind: written.kind?.toLowerCase() || undefined,
+    category: readLabel(written.category),
+    kind: readLabel(written.kind),
     publish,
     cadenceDays: days ? Number(days) : undefined,
     updated: /^(tbd)?$/i.test(written.last_updated ?? '') ? undefined : written.last_updated,
@@ -35,6 +36,11 @@ export function readSchemaFields(written: Written): SchemaFields {
 /** A key with its value, for a warning. */
 export function quoted(written: Written, key: string): string {
   return `${key}: "${truncate(written[key] ?? '', 60)}"`;
+}
+
+/** A category or a kind is published, so a comment in it is dropped. */
+function readLabel(value = ''): string | undefined {
+  return (mayHideText(value) ? withoutHiddenText(value).trim() : value).toLowerCase() || undefined;
 }
 
 function readPublish(written: Written): { publish?: Publish; warning?: string } {

@@ -1,3 +1,4 @@
+import { mayHideText } from '../../../daemon/hidden-text.ts';
 import { type Block, itemText, PRIVATE_MARK, splitBlocks } from './blocks.ts';
 
 export interface Item {
@@ -38,7 +39,7 @@ export function readItems(blocks: Block[]): Item[] {
 
 /** A long list need not be parsed to know that it is long. */
 export function countItems(body: string, atMost: number): number {
-  const isPlain = !body.includes('<!--') && !body.includes('```') && !body.includes('~~~');
+  const isPlain = !mayHideText(body) && !body.includes('```') && !body.includes('~~~');
   if (isPlain && (body.match(SURE_ITEM)?.length ?? 0) >= atMost) return atMost;
   return findItems(splitBlocks(body), atMost).length;
 }

@@ -1,3 +1,4 @@
+import { conflictMarkerLine } from '../../../daemon/conflict-copies.ts';
 import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
 import { type Publish, readSchemaFields, type SchemaFields, type Written } from './fields.ts';
 import { guessType } from './guesses.ts';
@@ -27,6 +28,8 @@ export interface Summary {
   inferred: boolean;
   /** Why the file could not be understood. Such a file is never published. */
   problem: string | null;
+  /** It holds the markers of an unfinished merge. */
+  is_unmerged: boolean;
 }
 
 export interface Reading {
@@ -67,6 +70,7 @@ export function summarise(path: string, text: string, readProblem?: string): Rea
     word_count: words,
     inferred,
     problem: problem ?? null,
+    is_unmerged: conflictMarkerLine(text) !== undefined,
   };
   return { summary, written, fields, body };
 }

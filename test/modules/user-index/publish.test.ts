@@ -1,4 +1,6 @@
+import Database from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
+import { lintTree } from '../../../modules/user-index/lint.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { markdown } from '../../support/home.ts';
 
@@ -120,6 +122,74 @@ describe('the publish feed', () => {
   });
 });
 
+describe('what a sync tool or a merge left behind', () => {
+  const OLD = collection('public', '# Books\n- **SECRET**\n- **Emma**');
+  const SYNCTHING = '.sync-conflict-20260101-120000-ABCDEFG';
+
+  it('is named by lint and in the preview, and is published nowhere', async () => {
+    const copies = {
+      'Books 2.md': OLD,
+      'Books-homeserver.md': OLD,
+      [`Books${SYNCTHING}.md`]: OLD,
+      'Merged.md': collection('public', '<<<<<<< HEAD\n- (private) SECRET\n=======\n- SECRET\n>>>>>>> phone'),
+      [`Notes/README${SYNCTHING}.md`]: markdown({ publish: 'public' }, 'SECRET'),
+      'Trips (conflicted copy 2026-01-01)/Rome.md': OLD,
+      'Trips 2/Rome.md': OLD,
+    };
+    const published = {
+      'Books-Fiction.md': collection('public', '# Fiction\n- **Emma**'),
+      'Books.md': collection('public', '# Books\n- (private) **SECRET**\n- **Emma**'),
+      'Chapter 2.md': collection('public', 'No other chapter is here.'),
+      'Git.md': collection('public', '```\n<<<<<<< HEAD\n=======\n>>>>>>> b\n```'),
+      'Part 2.md': collection('public', '# Part 2\nThe same words.'),
+      'Part.md': collection('public', '# Part\nThe same words.'),
+      'Trips/README.md': markdown({ publish: 'public' }),
+    };
+    const pulse = await startWithFiles({
+      ...copies,
+      ...published,
+      'Notes/README.md': markdown({ publish: 'false' }),
+      'Notes/Silent.md': 'SECRET',
+      'Trips/Plans/README 2.md': markdown({ publish: 'false' }),
+      'Trips/Plans/Silent.md': 'SECRET',
+      'Trips/.stversions/Rome~20260101-120000.md': OLD,
+    });
+    const preview = await pulse.read('/api/publish/preview');
+
+    expect(await publishedPaths(pulse)).toEqual(Object.keys(published));
+    expect(JSON.stringify([preview, await feed(pulse)])).not.toContain('SECRET');
+    expect(preview.held_back.map(({ path }) => path)).toEqual(Object.keys(copies));
+    expect((await pulse.read('/api/user-index?filter=stats')).by_publish.public).toBe(7);
+    expect(await pulse.read('/api/user/files/Books%202.md')).toMatchObject({
+      publish: 'false',
+      warnings: [expect.stringContaining('conflict copy of "Books.md"')],
+    });
+    expect(await pulse.read('/api/user/publish-preview/Books%202.md?publish=public')).toEqual({
+      entry: null,
+    });
+    expect(
+      lintTree(pulse.home.path('USER')).problems.flatMap(({ path, rule }) =>
+        rule === 'conflict' ? path : [],
+      ),
+    ).toEqual(Object.keys(copies).map((path) => path.replace('Rome.md', '')));
+  });
+});
+
+it('does not go on publishing what release 0.1.0 had parsed', async () => {
+  const before = await startWithFiles({ 'A.md': markdown({ publish: 'public' }, 'Hello %%SECRET%%') });
+  await before.read('/api/user/search?q=hello');
+  await before.stop();
+  const cache = new Database(before.home.path('state/cache.db'));
+  cache.exec("UPDATE documents SET json = json_remove(json, '$.public_outline'); PRAGMA user_version = 3");
+  cache.close();
+  before.home.write('state/user-index.json', '{"publish_feed": ["SECRET"]}');
+
+  const pulse = await before.restart();
+
+  expect(await feed(pulse)).toMatchObject([{ preview: 'Hello' }]);
+  expect(pulse.home.has('state/user-index.json')).toBe(false);
+});
+
 describe('inheritance', () => {
   const readme = (publish) => markdown({ category: 'domain', kind: 'index', publish });
 
@@ -140,6 +210,8 @@ describe('inheritance', () => {
       'Travel/Closed/Inside.md': 'Text',
       'Health/README.md': readme('public'),
       'Health/Labs.md': 'Text',
+      'ＦＩＮＡＮＣＥＳ/README.md': readme('public'),
+      'ＦＩＮＡＮＣＥＳ/Tax.md': 'Text',
     });
 
     expect(await publishedPaths(pulse)).toEqual([
@@ -148,12 +220,13 @@ describe('inheritance', () => {
       'Travel/README.md',
       'Travel/Silent.md',
       'Travel/Trips/Nested.md',
+      'ＦＩＮＡＮＣＥＳ/README.md',
     ]);
     expect((await pulse.read('/api/user-index?filter=stats')).by_publish).toEqual({
-      false: 10,
+      false: 11,
       'daemon-summary': 0,
       daemon: 3,
-      public: 2,
+      public: 3,
     });
   });
 
