@@ -1,7 +1,13 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { plural } from '../../daemon/text.ts';
-import { audit as auditRoot, checkRelease, type Violation } from '../../modules/containment/gates.ts';
+import {
+  audit as auditRoot,
+  checkRelease,
+  type Notes,
+  notesOn,
+  type Violation,
+} from '../../modules/containment/gates.ts';
 import type { Inventory } from '../../modules/containment/inventory.ts';
 import { stageRelease } from '../../modules/containment/release.ts';
 import { CommandError } from '../client.ts';
@@ -33,12 +39,22 @@ function printViolations(violations: Violation[]): void {
     console.log(`${cell(path, 400)}${line ? `:${line}` : ''}: ${cell(what, 300)}`);
 }
 
+function printNotes({ unmatched_zones, conflict_copies }: Notes): void {
+  for (const { zone, pattern } of unmatched_zones)
+    console.log(
+      `${paint('yellow', `The zone ${cell(zone, 100)} matches nothing with:`)} ${cell(pattern, 400)}`,
+    );
+  for (const path of conflict_copies)
+    console.log(`${paint('yellow', 'A conflict copy, which a release leaves out:')} ${cell(path, 400)}`);
+}
+
 export async function audit({ home, json }: Invocation): Promise<void> {
   const result = await auditRoot(requireInventory(home));
   if (result.violations.length > 0) process.exitCode = 1;
 
   report(json, result, ({ violations, new_folders, unused_allowlist }) => {
     printViolations(violations);
+    printNotes(result);
     for (const path of new_folders)
       console.log(`${paint('yellow', 'New, and in no zone:')} ${cell(path, 400)}/`);
     for (const path of unused_allowlist)
@@ -62,12 +78,14 @@ export async function check({ home, json, args: [given = ''] }: Invocation): Pro
 
 async function runGates(inventory: Inventory, dir: string, json: boolean): Promise<void> {
   const verdict = await checkRelease(inventory, dir);
+  const notes = await notesOn(inventory);
   if (!verdict.passed) process.exitCode = 1;
 
-  report(json, { dir, ...verdict }, ({ gates, violations, passed }) => {
+  report(json, { dir, ...verdict, ...notes }, ({ gates, violations, passed }) => {
     printViolations(violations);
     for (const gate of gates)
       console.log(`${gate.passed ? paint('green', 'pass') : paint('red', 'FAIL')}  ${gate.id} ${gate.name}`);
+    printNotes(notes);
     console.log(
       passed
         ? `${dir} is ready for release.`

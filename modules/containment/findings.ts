@@ -1,11 +1,13 @@
 import { basename } from 'node:path';
+import { conflictMarkerLine } from '../../daemon/conflict-copies.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { findHiddenSpans } from '../../daemon/hidden-text.ts';
 import { findSecrets } from '../../daemon/secret-scan.ts';
 import { decodeText, encodingWarning, readFileBytes } from '../../daemon/text-file.ts';
 import type { Allowed } from './config.ts';
 import type { Inventory } from './inventory.ts';
 
-export type Kind = 'identity' | 'infrastructure' | 'secret' | 'unscanned';
+export type Kind = 'identity' | 'infrastructure' | 'secret' | 'unscanned' | 'comment' | 'conflict';
 
 export interface Finding {
   kind: Kind;
@@ -63,10 +65,32 @@ export async function findInFile(inventory: Inventory, file: string): Promise<Fi
     const { bytes } = readFileBytes(file, { followLink: false });
     const text = decodeText(bytes);
     const doubt = encodingWarning(bytes, text);
-    return [...(await findInText(inventory, text, file)), ...(doubt ? [unscanned(doubt)] : [])];
+    return [
+      ...(await findInText(inventory, text, file)),
+      ...findUnmeant(text, file),
+      ...(doubt ? [unscanned(doubt)] : []),
+    ];
   } catch (error) {
     return [unscanned(messageOf(error))];
   }
+}
+
+/** A release is a copy of the source, so what `pulse publish` would drop from a text must be mended there. */
+function findUnmeant(text: string, file: string): Finding[] {
+  const markerLine = conflictMarkerLine(text);
+  const findings: Finding[] = markerLine
+    ? [{ kind: 'conflict', line: markerLine, what: 'an unfinished merge' }]
+    : [];
+
+  let line = 1;
+  let position = 0;
+  for (const { start, opener } of /\.(md|markdown)$/i.test(file) ? findHiddenSpans(text) : []) {
+    if (opener !== '%%') continue;
+    line += text.slice(position, start).split('\n').length - 1;
+    position = start;
+    findings.push({ kind: 'comment', line, what: 'a %% comment, which a reading view hides' });
+  }
+  return findings;
 }
 
 export function unscanned(cause: string): Finding {

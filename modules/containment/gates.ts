@@ -1,10 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { asConflictCopy } from '../../daemon/conflict-copies.ts';
+import { foldPath } from '../../daemon/path-spelling.ts';
 import { findSecrets } from '../../daemon/secret-scan.ts';
 import type { Allowed } from './config.ts';
 import { excuses, type Finding, type Kind, unscanned } from './findings.ts';
 import type { Inventory } from './inventory.ts';
-import { isEnvFile, latestRelease, publicItems, scaffold } from './release.ts';
+import { isEnvFile, isStrayCopy, latestRelease, publicItems, scaffold } from './release.ts';
+import { type UnmatchedZone, unmatchedZones } from './unmatched-zones.ts';
 import { type Item, inspect, walk } from './walk.ts';
 
 const NEW_FOLDER_DEPTH = 2;
@@ -16,14 +19,21 @@ export interface Violation extends Omit<Finding, 'kind'> {
 
 /** What could not be scanned fails each gate that would have read it. */
 const GATES: { id: string; name: string; kinds: Violation['kind'][] }[] = [
-  { id: 'G1', name: 'Zones are empty', kinds: ['zone'] },
+  { id: 'G1', name: 'Zones are empty, no comments or conflicts', kinds: ['zone', 'comment', 'conflict'] },
   { id: 'G2', name: 'No identity', kinds: ['identity', 'unscanned'] },
   { id: 'G3', name: 'No infrastructure ids', kinds: ['infrastructure', 'unscanned'] },
   { id: 'G4', name: 'No secrets', kinds: ['secret', 'unscanned'] },
   { id: 'G5', name: 'No .env files', kinds: ['env'] },
 ];
 
-export interface Audit {
+/** What the user should know of the root, though it fails no gate. */
+export interface Notes {
+  unmatched_zones: UnmatchedZone[];
+  /** Outside the zones, and left out of a release. */
+  conflict_copies: string[];
+}
+
+export interface Audit extends Notes {
   violations: Violation[];
   /** Near the top, in no zone, and not in the latest release. */
   new_folders: string[];
@@ -68,6 +78,15 @@ async function withShownPaths(inventory: Inventory, violations: Violation[]): Pr
   return shown;
 }
 
+export async function notesOn(inventory: Inventory): Promise<Notes> {
+  const copies: string[] = [];
+  Array.from(publicItems(inventory, (path) => copies.push(path)));
+  return {
+    unmatched_zones: await unmatchedZones(inventory),
+    conflict_copies: await Promise.all(copies.map((path) => shownPath(inventory, path))),
+  };
+}
+
 /** Looks at the live tree, for what a release would take from it. */
 export async function audit(inventory: Inventory): Promise<Audit> {
   const kept = [...scaffold(inventory).values()].map(
@@ -75,6 +94,10 @@ export async function audit(inventory: Inventory): Promise<Audit> {
   );
   const items = [...publicItems(inventory), ...kept.filter(({ path }) => inventory.zoneOf(path))];
   const { violations, used } = await scan(inventory, inventory.root, items);
+  for (const { path } of items) {
+    if (asConflictCopy(inventory.root, path))
+      for (const entry of inventory.allowancesOf(path)) used.add(entry);
+  }
   const latest = latestRelease(inventory);
   const newFolders = items
     .filter(({ path, type }) => type === 'folder' && path.split('/').length <= NEW_FOLDER_DEPTH)
@@ -87,12 +110,17 @@ export async function audit(inventory: Inventory): Promise<Audit> {
     unused_allowlist: inventory.settings.allowlist
       .filter((entry) => !used.has(entry))
       .map(({ path }) => path),
+    ...(await notesOn(inventory)),
   };
+}
+
+function isRepository(path: string): boolean {
+  return foldPath(basename(path)) === '.git';
 }
 
 /** Runs the five gates on a staged copy. Nothing in it is exempt for being in a zone. */
 export async function checkRelease(inventory: Inventory, top: string): Promise<Verdict> {
-  const items = [...walk(top, (path) => basename(dirname(path)) === '.git')];
+  const items = [...walk(top, (path) => isRepository(dirname(path)))];
   const expected = scaffold(inventory);
   const about = (path: string, kind: Violation['kind'], what: string): Violation => ({
     path,
@@ -119,9 +147,12 @@ export async function checkRelease(inventory: Inventory, top: string): Promise<V
     ...[...expected.keys()]
       .filter((path) => !existsSync(join(top, path)))
       .map((path) => about(path, 'zone', 'this README or template is missing')),
+    ...items
+      .filter(({ path }) => isStrayCopy(inventory, top, path))
+      .map(({ path }) => about(path, 'conflict', 'it is a conflict copy or an old version')),
     ...(await scan(inventory, top, items)).violations,
     ...items
-      .filter(({ path, type }) => type === 'folder' && basename(path) === '.git')
+      .filter(({ path, type }) => type === 'folder' && isRepository(path))
       .map(({ path }) => ({ path, ...unscanned("It is a repository's history.") })),
     ...items
       .filter(({ path }) => isEnvFile(path))

@@ -32,7 +32,7 @@ export async function judgeWrite(
   real: string,
   input: Table,
 ): Promise<string | undefined> {
-  const path = inventory.pathOf(real);
+  const path = inventory.guardedPathOf(real);
   if (path === undefined || inventory.zoneOf(path)) return undefined;
 
   const before = currentText(real);

@@ -2,6 +2,7 @@ import { isTable } from '../../daemon/config/conform.ts';
 import { originalRoot } from '../../daemon/home.ts';
 import { hookDecision, hookRoute } from '../../daemon/http/hook-route.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
+import { Secrets } from '../../daemon/secrets.ts';
 import { containmentSchema } from './config.ts';
 import type { Inventory } from './inventory.ts';
 
@@ -14,6 +15,20 @@ export default defineModule({
     !root && !originalRoot(paths.home) && identity.length + infrastructure_ids.length > 0
       ? ['Nothing is contained until root is set under [containment].']
       : [],
+
+  async diagnose({ containment }, config) {
+    const [{ Inventory }, { unmatchedZones }] = await Promise.all([
+      import('./inventory.ts'),
+      import('./unmatched-zones.ts'),
+    ]);
+    const inventory = Inventory.of(containment, { ...config, secrets: new Secrets() });
+    const unmatched = inventory ? await unmatchedZones(inventory) : [];
+    return unmatched.map(({ zone, pattern }) => ({
+      level: 'warn',
+      message: `The pattern ${pattern} of the zone ${zone} matches nothing in ${inventory?.root}.`,
+      fix: 'Correct it under [containment.zones], or remove it.',
+    }));
+  },
 
   start(context): void {
     const counts = { total: 0, blocked: 0 };

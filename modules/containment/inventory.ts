@@ -1,5 +1,6 @@
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join, normalize, relative } from 'node:path';
 import { type Environment, originalRoot, type Paths, resolveUserPath } from '../../daemon/home.ts';
+import { mayBeInside, namesOf, restrictsPath } from '../../daemon/path-spelling.ts';
 import { isInside, realPath } from '../../daemon/real-path.ts';
 import type { Secrets } from '../../daemon/secrets.ts';
 import { matchesNames } from '../../daemon/wildcards.ts';
@@ -57,6 +58,8 @@ export class Inventory {
   readonly root: string;
   readonly releases: string;
   readonly zones: Map<string, string[]>;
+  /** The patterns that the user wrote, each also as it is below the root. */
+  readonly written: { zone: string; pattern: string; belowRoot: string }[];
   readonly settings: ContainmentSettings;
   readonly secrets: Secrets;
 
@@ -95,12 +98,18 @@ export class Inventory {
     const isClaudeFolder =
       basename(root) === '.claude' ||
       root === realPath(resolveUserPath(root, env.CLAUDE_CONFIG_DIR || '~/.claude', env));
+    this.written = Object.entries(settings.zones).flatMap(([zone, patterns]) =>
+      patterns.map((pattern) => {
+        const absolute = /^(~?\/)/.test(pattern) && realPath(resolveUserPath(root, pattern, env));
+        return { zone, pattern, belowRoot: (absolute && this.pathOf(absolute)) || normalize(pattern) };
+      }),
+    );
     this.zones = new Map();
     for (const [name, patterns] of [
       DEFAULT_ZONES,
       isClaudeFolder ? CLAUDE_CODE_ZONES : {},
       own,
-      settings.zones,
+      ...this.written.map(({ zone, belowRoot }) => ({ [zone]: [belowRoot] })),
     ].flatMap((zones) => Object.entries(zones)))
       this.zones.set(name, [...new Set([...(this.zones.get(name) ?? []), ...patterns])]);
   }
@@ -110,12 +119,22 @@ export class Inventory {
     return isInside(this.root, real) ? relative(this.root, real) : undefined;
   }
 
-  zoneOf(path: string): string | undefined {
-    return [...this.zones].find(([, patterns]) => patterns.some((pattern) => covers(pattern, path)))?.[0];
+  /** The same for any spelling of the root. */
+  guardedPathOf(real: string): string | undefined {
+    return mayBeInside(this.root, real)
+      ? namesOf(real).slice(namesOf(this.root).length).join('/')
+      : undefined;
   }
 
+  zoneOf(path: string): string | undefined {
+    return [...this.zones].find(([, patterns]) =>
+      patterns.some((pattern) => restrictsPath(pattern, path)),
+    )?.[0];
+  }
+
+  /** An exception holds only for the spelling that it has. */
   allowancesOf(path: string): Allowed[] {
-    return this.settings.allowlist.filter((entry) => covers(entry.path, path));
+    return this.settings.allowlist.filter((entry) => matchesNames(namesOf(entry.path), namesOf(path)));
   }
 
   /** The folders at the top of a zone, whose README a release keeps. A wildcard's matches go whole, names and all. */
@@ -125,12 +144,4 @@ export class Inventory {
       .map((pattern) => namesOf(pattern.replace(/\/\*\*$/, '')).join('/'))
       .filter((folder) => !folder.includes('*') && !this.zoneOf(dirname(folder)));
   }
-}
-
-function namesOf(path: string): string[] {
-  return path.split('/').filter((name) => name !== '' && name !== '.');
-}
-
-function covers(pattern: string, path: string): boolean {
-  return matchesNames(namesOf(pattern), namesOf(path));
 }

@@ -12,23 +12,37 @@ import {
   symlinkSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { asConflictCopy } from '../../daemon/conflict-copies.ts';
 import { PulseError } from '../../daemon/errors.ts';
+import { foldPath } from '../../daemon/path-spelling.ts';
 import { isInside, realPath } from '../../daemon/real-path.ts';
 import { type Inventory, inSystemFolders } from './inventory.ts';
 import { type Item, walk } from './walk.ts';
 
 /** What no release holds, wherever it is. */
 function isNeverReleased(path: string): boolean {
-  return /^(\.git|node_modules|\.DS_Store)$/.test(basename(path)) || isEnvFile(path);
+  return /^(\.git|node_modules|\.ds_store)$/.test(foldPath(basename(path))) || isEnvFile(path);
 }
 
 export function isEnvFile(path: string): boolean {
-  return /^\.env/i.test(basename(path));
+  return foldPath(basename(path)).startsWith('.env');
 }
 
-/** What a release takes from the root as it is. */
-export function publicItems(inventory: Inventory): Generator<Item> {
-  return walk(inventory.root, (path) => isNeverReleased(path) || inventory.zoneOf(path) !== undefined);
+/** Whether a path below `top` is a conflict copy. The allow-list can clear one whose name leaves a doubt. */
+export function isStrayCopy(inventory: Inventory, top: string, path: string): boolean {
+  const copy = asConflictCopy(top, path);
+  return copy !== undefined && (copy.isCertain || inventory.allowancesOf(path).length === 0);
+}
+
+/** What a release takes from the root as it is. `onCopy` hears of each conflict copy that is left out. */
+export function publicItems(inventory: Inventory, onCopy?: (path: string) => void): Generator<Item> {
+  return walk(inventory.root, (path) => {
+    if (isNeverReleased(path) || inventory.zoneOf(path) !== undefined) return true;
+
+    const isCopy = isStrayCopy(inventory, inventory.root, path);
+    if (isCopy) onCopy?.(path);
+    return isCopy;
+  });
 }
 
 /** The only files that a release has inside the zones: by their place in it, the file that each is a copy of. */
@@ -58,7 +72,7 @@ export function scaffold(inventory: Inventory): Map<string, string> {
 
     const items: Item[] = statSync(source).isFile()
       ? [{ path: '', type: 'file' }]
-      : [...walk(source, isNeverReleased)];
+      : [...walk(source, (path) => isNeverReleased(path) || isStrayCopy(inventory, root, join(below, path)))];
     for (const { path, type } of items) if (type === 'file') files.set(join(to, path), join(source, path));
   }
   return files;

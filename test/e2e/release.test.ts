@@ -79,6 +79,45 @@ describe('pulse release', () => {
     expect(result.unused_allowlist).toEqual(['old.md']);
   });
 
+  it('keeps a zone out however it is spelt, and reports one that matches nothing', async () => {
+    const home = containedHome(
+      { 'Sante\u0301/a.md': 'a', 'Journal/a.md': 'a', 'Letters/a.md': 'a', 'Taxes/a.md': 'a' },
+      'zones.mine = ["Sant\u00e9/**", "journal/**", "./docs/../letters/", "TAXES", "Dairy/**"]',
+    );
+    home.write('PULSE.toml', home.read('PULSE.toml').replace('TAXES', home.path('tree/taxes/**')));
+    const verdict = await pulseJson(home, 'release', 'create', '1');
+
+    expect(Object.keys(filesIn(verdict.dir))).toEqual(['README.md']);
+    expect(verdict.unmatched_zones).toEqual([{ zone: 'mine', pattern: 'Dairy/**' }]);
+    expect((await pulse(home, 'release', 'audit')).stdout).toMatch(/matches nothing.*Dairy/);
+    expect(where(await pulseJson(home, 'release', 'check', home.path('tree')))).toContain(
+      'Journal/a.md:null zone',
+    );
+  });
+
+  it('leaves out conflict copies, and fails on a comment or an unfinished merge', async () => {
+    const copies = ['.stversions/USER/Diary.md', 'README 2.md', 'a.sync-conflict-20260101-120000-ABCDEFG.md'];
+    const home = containedHome({
+      ...Object.fromEntries(copies.map((path) => [path, 'Old'])),
+      'Chapter 2.md': 'Two\n%%a doubt%%',
+      'run.sh': 'printf 100%%\n<<<<<<< HEAD\na\n=======\nb\n>>>>>>> other\n',
+      'run-backup.sh': 'true',
+    });
+    const verdict = await pulseJson(home, 'release', 'create', '1');
+
+    expect(Object.keys(filesIn(verdict.dir)).sort()).toEqual([
+      'Chapter 2.md',
+      'README.md',
+      'run-backup.sh',
+      'run.sh',
+    ]);
+    expect(verdict.conflict_copies).toEqual(['.stversions', ...copies.slice(1)]);
+    expect([verdict.passed, where(verdict)]).toEqual([
+      false,
+      ['Chapter 2.md:2 comment', 'run.sh:2 conflict'],
+    ]);
+  });
+
   it('never repeats a secret that is the name of a file or a folder', async () => {
     const home = containedHome({ [`${GITHUB_TOKEN}/a.md`]: 'a', [`docs/${GITHUB_TOKEN}/b.md`]: 'b' });
     const audited = await pulseJson(home, 'release', 'audit');
