@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { hookDecision, hookRoute } from '../../daemon/http/hook-route.ts';
@@ -5,7 +6,11 @@ import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { shellQuote, truncate } from '../../daemon/text.ts';
 import type { HooksConfig } from './index.ts';
 
+/** The most that Claude Code accepts. Since 2.1.271 it ends a Monitor sooner, and has no `persistent` option. */
 const WATCHDOG_MS = 3_600_000;
+
+/** The original ships this script, in a folder that has had both spellings. Pulse does not. */
+const WATCHDOG_SCRIPTS = ['TOOLS/AgentWatchdog.ts', 'Tools/AgentWatchdog.ts'];
 
 /** Adds the original's two guards for Claude Code, and returns their live counts. */
 export function addClaudeGuards(context: ModuleContext<HooksConfig>): object {
@@ -57,18 +62,25 @@ function adviseOnAgent(input: Table, root: string): Parameters<typeof hookDecisi
     (text) => typeof text === 'string' && text,
   );
   const name = JSON.stringify(truncate(String(label ?? 'unknown'), 200));
-  if (input.run_in_background === true) {
-    const command = `bun ${shellQuote(join(root, 'TOOLS/AgentWatchdog.ts'))}`;
+  // Since Claude Code 2.1.198, an agent runs in the background unless the call says otherwise.
+  const isInForeground = input.run_in_background === false;
+  if (input.run_in_background !== true && isMarkedFast(input.prompt)) return undefined;
+  if (isInForeground) {
     return {
-      additionalContext: `WATCHDOG: the agent ${name} runs in the background, where it can hang unnoticed. Unless one is already running, start a Monitor with the command \`${command}\`, persistent: true and timeout_ms: ${WATCHDOG_MS}.`,
+      permissionDecisionReason: 'Foreground agent warning',
+      additionalContext: `WARNING: the agent ${name} will hold up the conversation until it ends. Unless you need its result at once, leave out run_in_background, so that it runs in the background.`,
     };
   }
 
-  const prompt = typeof input.prompt === 'string' ? input.prompt : '';
-  const scopeAt = prompt.search(/##\s{0,20}Scope/i);
-  if (scopeAt !== -1 && /Timing:\s{0,20}FAST/i.test(prompt.slice(scopeAt))) return undefined;
+  const script = WATCHDOG_SCRIPTS.map((path) => join(root, path)).find((path) => existsSync(path));
+  if (!script) return undefined;
   return {
-    permissionDecisionReason: 'Foreground agent warning',
-    additionalContext: `WARNING: the agent ${name} will hold up the conversation until it ends. Unless you need its result at once, start it in the background with run_in_background: true.`,
+    additionalContext: `WATCHDOG: the agent ${name} runs in the background, where it can hang unnoticed. Unless one is already running, start a Monitor with the command \`bun ${shellQuote(script)}\` and timeout_ms: ${WATCHDOG_MS}. Start it again if it expires while the agent is still at work.`,
   };
+}
+
+function isMarkedFast(prompt: unknown): boolean {
+  if (typeof prompt !== 'string') return false;
+  const scopeAt = prompt.search(/##\s{0,20}Scope/i);
+  return scopeAt !== -1 && /Timing:\s{0,20}FAST/i.test(prompt.slice(scopeAt));
 }

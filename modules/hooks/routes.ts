@@ -28,7 +28,8 @@ const HOOKS_DETAIL = {
   },
   'agent-guard': {
     description: 'Advises on subagents',
-    behavior: 'Warns of a foreground agent, and asks for a watchdog on a background one',
+    behavior:
+      'Warns of a foreground agent, and asks for a watchdog on a background one if the script is there',
     canBlock: false,
   },
   'containment-guard': {

@@ -27,24 +27,35 @@ describe('the guards for Claude Code', () => {
   });
 
   it('advise on subagents, where the first rule that matches wins', async () => {
-    const pulse = await startPulse();
+    const pulse = await startPulse({ files: { 'TOOLS/AgentWatchdog.ts': '' } });
     const passing = [
       { subagent_type: 'Explore', run_in_background: true },
       { model: 'haiku' },
-      { prompt: '## scope\nall\ntiming: fast' },
+      { prompt: '## scope\nall\ntiming: fast', run_in_background: false },
     ];
 
     for (const input of passing) expect(await guard(pulse, 'agent', input)).toBe('');
+    for (const input of [{ run_in_background: true, name: 'Scout' }, { name: 'Scout' }]) {
+      const { additionalContext } = await guard(pulse, 'agent', input);
+      expect(additionalContext).toMatch(/^WATCHDOG:.*Scout.*AgentWatchdog\.ts.*3600000/);
+      expect(additionalContext).not.toContain('persistent');
+    }
     expect(
-      (await guard(pulse, 'agent', { run_in_background: true, name: 'Scout' })).additionalContext,
-    ).toMatch(/^WATCHDOG:.*Scout.*AgentWatchdog\.ts.*3600000/);
-    expect(
-      await guard(pulse, 'agent', { prompt: `Timing: FAST\n## Scope${'x'.repeat(2 << 20)}` }),
+      await guard(pulse, 'agent', {
+        run_in_background: false,
+        prompt: `Timing: FAST\n## Scope${'x'.repeat(2 << 20)}`,
+      }),
     ).toMatchObject({
       permissionDecision: 'allow',
       permissionDecisionReason: 'Foreground agent warning',
       additionalContext: expect.stringMatching(/^WARNING:/),
     });
-    expect((await pulse.health()).subsystems.hooks.agentGuard).toEqual({ total: 5, warned: 1, passed: 4 });
+    expect((await pulse.health()).subsystems.hooks.agentGuard).toEqual({ total: 6, warned: 1, passed: 5 });
+  });
+
+  it('say nothing of a background agent when there is no watchdog script', async () => {
+    const pulse = await startPulse();
+    for (const input of [{ name: 'Scout' }, { run_in_background: true }])
+      expect(await guard(pulse, 'agent', input)).toBe('');
   });
 });
