@@ -14,7 +14,13 @@ import { findEndpoint } from '../../modules/agent/gateway/providers.ts';
 import { findClaude } from '../../modules/cron/claude-job.ts';
 import type { JobSettings } from '../../modules/cron/config.ts';
 import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
-import { missingNtfySetting, ntfySettings } from '../../modules/notify/channels/ntfy.ts';
+import {
+  authorization,
+  missingNtfySetting,
+  type NtfySettings,
+  ntfySettings,
+  replyTopicMistake,
+} from '../../modules/notify/channels/ntfy-settings.ts';
 import { notifySchema } from '../../modules/notify/config.ts';
 import { notifyEntry } from '../../modules/notify/entry.ts';
 
@@ -23,6 +29,7 @@ const TIMEOUT_MS = 10 * SECOND_MS;
 interface Probe {
   service: string;
   url: string;
+  method?: string;
   headers: Record<string, string>;
   /** What to do when it refuses the credentials, and when it is not there. */
   fixes: { denied: string; absent: string };
@@ -33,7 +40,7 @@ export async function diagnoseNotify(config: Config, online: boolean): Promise<D
   if (!parsed.ok) return [];
 
   const ntfy = ntfySettings(parsed.value, config.env);
-  const { server, topic, token } = ntfy;
+  const { server, topic } = ntfy;
   const fix = missingNtfySetting(ntfy);
   if (fix && ntfy.enabled && topic)
     return [{ level: 'error', message: 'The ntfy topic is not a valid one.', fix }];
@@ -49,14 +56,32 @@ export async function diagnoseNotify(config: Config, online: boolean): Promise<D
   const diagnosis = await probe({
     service: 'ntfy',
     url: `${server}/${topic}/auth`,
-    headers: token ? { authorization: `Bearer ${token}` } : {},
+    headers: authorization(ntfy),
     fixes: {
       denied:
         'Check token under [notifications.ntfy]. One that may only write is refused here and still works: try `pulse notify test`.',
       absent: 'Check the network, and server under [notifications.ntfy].',
     },
   });
-  return [diagnosis];
+  const hasButtons = diagnosis.level === 'ok' && ntfy.buttons && !replyTopicMistake(ntfy);
+  return hasButtons ? [diagnosis, ...(await diagnoseButtons(ntfy))] : [diagnosis];
+}
+
+/** Says nothing unless the server refuses the reply topic, which only one with access control does. */
+async function diagnoseButtons(ntfy: NtfySettings): Promise<Diagnosis[]> {
+  const url = `${ntfy.server}/${ntfy.reply_topic}`;
+  const fix = `Let everyone write to the topic ${ntfy.reply_topic}, and Pulse read it. Or set reply_topic, or buttons = false, under [notifications.ntfy].`;
+  const common = { service: "ntfy's reply topic", fixes: { denied: fix, absent: fix } };
+
+  const read = await probe({ ...common, url: `${url}/auth`, headers: authorization(ntfy) });
+  // A button publishes with no token. Nothing is kept of this one, and it reaches no phone.
+  const last =
+    read.level === 'ok' && ntfy.token
+      ? await probe({ ...common, url, method: 'POST', headers: { cache: 'no', firebase: 'no' } })
+      : read;
+  return last.level === 'ok'
+    ? []
+    : [{ ...last, level: 'warn', message: `${last.message} Buttons will not work.` }];
 }
 
 export async function diagnoseAgent(config: Config, online: boolean): Promise<Diagnosis[]> {
@@ -114,11 +139,11 @@ function jobNames(config: Config, matches: (job: JobSettings) => boolean): strin
     .join(', ');
 }
 
-async function probe({ service, url, headers, fixes }: Probe): Promise<Diagnosis> {
+async function probe({ service, fixes, ...request }: Probe): Promise<Diagnosis> {
   try {
     const { signal } = new AbortController();
-    const { status } = await requestOutside(systemClock, { url, headers, timeoutMs: TIMEOUT_MS, signal });
-    const message = `${service} at ${new URL(url).host} answered ${status}.`;
+    const { status } = await requestOutside(systemClock, { ...request, timeoutMs: TIMEOUT_MS, signal });
+    const message = `${service} at ${new URL(request.url).host} answered ${status}.`;
     if (status < 300) return { level: 'ok', message };
     if (status === 429 || status >= 500)
       return { level: 'warn', message, fix: 'It is busy or down. Try again later.' };

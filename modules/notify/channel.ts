@@ -23,6 +23,8 @@ export interface OutgoingMessage {
 
 /** One of the parts that a message was split into. A short message is its own first and last. */
 export interface OutgoingPart extends OutgoingMessage {
+  /** Counted from 0. */
+  index: number;
   isFirst: boolean;
   isLast: boolean;
 }
@@ -32,8 +34,16 @@ export type SendResult =
   | { outcome: 'sent'; reason?: string | undefined }
   /** The service said no, and would say so again. */
   | { outcome: 'refused'; reason: string }
-  /** `afterMs` is the service's own request, and pauses the whole channel. */
-  | { outcome: 'retry'; reason: string; afterMs?: number | undefined };
+  | {
+      outcome: 'retry';
+      reason: string;
+      /** The service's own request. It pauses the whole channel. */
+      afterMs?: number | undefined;
+      /** The service said 429. The whole channel rests, even if it named no time. */
+      isRateLimited?: boolean;
+      /** The part has been handed over, and the next attempt looks for its outcome. Health is not degraded. */
+      isUnconfirmed?: boolean;
+    };
 
 /** A way to reach the user. The outbox stores, orders, splits and retries; a channel only sends. */
 export interface Channel {
@@ -54,6 +64,8 @@ export interface Channel {
   maxWaiting?: number;
   /** What the user must set before this channel can be used. */
   missingSetting?(): string | undefined;
+  /** Reads the presses of its buttons that came while Pulse was away. Undefined if there can be none. It must have a deadline. */
+  catchUp?(): Promise<void> | undefined;
   /** It must have a deadline of its own. Throwing means `retry`. */
   send(part: OutgoingPart, signal: AbortSignal): Promise<SendResult>;
 }
@@ -81,6 +93,11 @@ export function httpFailure(
     };
 
   return status === 408 || status === 429 || status >= 500
-    ? { outcome: 'retry', reason, afterMs: afterMs ?? retryAfterMs(headers, nowMs) }
+    ? {
+        outcome: 'retry',
+        reason,
+        afterMs: afterMs ?? retryAfterMs(headers, nowMs),
+        isRateLimited: status === 429,
+      }
     : { outcome: 'refused', reason: `${reason} ${advice}` };
 }

@@ -12,6 +12,8 @@ const ntfySchema = z.object({
   server: z._default(serviceUrl, 'https://ntfy.sh'),
   topic: z.optional(z.string()),
   token: z.optional(z.string()),
+  buttons: z._default(z.boolean(), true),
+  reply_topic: optionalText,
 });
 
 const emailSchema = z.object({

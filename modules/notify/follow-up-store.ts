@@ -116,6 +116,7 @@ export class FollowUpStore {
       "DELETE FROM deliveries WHERE notification_id = ? AND status = 'held' AND kind <> 'first'",
       id,
     );
+    this.db.run('DELETE FROM button_codes WHERE notification_id = ?', id);
   }
 
   snooze(id: string, untilMs: number): void {

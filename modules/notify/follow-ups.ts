@@ -1,4 +1,4 @@
-import { type Cancel, MINUTE_MS } from '../../daemon/clock.ts';
+import { type Cancel, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
 import { FollowUpStore, type HeldDelivery } from './follow-up-store.ts';
@@ -15,6 +15,9 @@ const DIGEST_ENTRY_LENGTH = 2000;
 const ENTRY_CUT_REASON = `Only the first ${DIGEST_ENTRY_LENGTH} characters were in the digest. The whole text is kept here.`;
 const ENTRY_GAP = '\n\n';
 
+/** What is later than this fell due while Pulse was asleep or down. */
+const OVERDUE_MS = 2 * SECOND_MS;
+
 export interface Sender {
   isQuiet(): boolean;
   digestCapacity(channel: string): number;
@@ -22,11 +25,14 @@ export interface Sender {
   deliver(notification: NotificationRow, channels: string[], kind: DeliveryKind): void;
   wake(channel: string): void;
   announce(id: string): void;
+  /** Starts each channel's `catchUp`, and gives those that have something to do. */
+  catchUp(): Promise<void>[];
 }
 
 /** Sends what waited for a time: the end of quiet hours, of a snooze, or of the time to acknowledge. */
 export class FollowUps {
   private cancelTimer: Cancel | undefined;
+  private isCatchingUp = false;
   private readonly context: ModuleContext;
   private readonly store: FollowUpStore;
   private readonly sender: Sender;
@@ -54,7 +60,27 @@ export class FollowUps {
     this.watch();
   }
 
+  /** What is overdue may have been acknowledged on the phone long ago, so that is asked first. */
   runDue(): void {
+    if (this.isCatchingUp) return;
+
+    const { context, store, sender } = this;
+    const isOverdue = (store.nextDueMs() ?? Infinity) < context.clock.now() - OVERDUE_MS;
+    const catchingUp = isOverdue ? sender.catchUp() : [];
+    if (catchingUp.length === 0) {
+      this.sendDue();
+      return;
+    }
+
+    this.isCatchingUp = true;
+    context.background(async () => {
+      await Promise.all(catchingUp);
+      this.isCatchingUp = false;
+      if (!context.signal.aborted) this.sendDue();
+    });
+  }
+
+  private sendDue(): void {
     const { context, store, sender } = this;
     const nowMs = context.clock.now();
 

@@ -41,4 +41,14 @@ export const notifyMigrations = [
    CREATE INDEX deliveries_by_digest ON deliveries (digest_id) WHERE digest_id IS NOT NULL;`,
 
   'ALTER TABLE channel_pauses ADD COLUMN since INTEGER NOT NULL DEFAULT 0',
+
+  `ALTER TABLE channel_pauses ADD COLUMN rate_limits INTEGER NOT NULL DEFAULT 0;
+   CREATE TABLE button_codes (
+     hash TEXT PRIMARY KEY,
+     notification_id TEXT NOT NULL REFERENCES notifications (id) ON DELETE CASCADE,
+     action TEXT NOT NULL,
+     issued_at INTEGER NOT NULL,
+     expires_at INTEGER NOT NULL
+   );
+   CREATE INDEX button_codes_by_notification ON button_codes (notification_id);`,
 ];

@@ -55,6 +55,7 @@ export class Outbox {
       deliver: (notification, channels, kind) => this.deliver(notification, channels, kind),
       wake: (name) => this.wake(name),
       announce: (id) => this.announce(id),
+      catchUp: () => [...this.channels.values()].flatMap((channel) => channel.catchUp?.() ?? []),
     });
   }
 

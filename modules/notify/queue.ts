@@ -1,4 +1,4 @@
-import { backoffMs, type Cancel, DAY_MS, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
+import { backoffMs, type Cancel, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { plural } from '../../daemon/text.ts';
@@ -9,7 +9,6 @@ import type { Delivery, OutboxStore } from './store.ts';
 
 const FIRST_RETRY_MS = SECOND_MS;
 const LONGEST_RETRY_MS = 5 * MINUTE_MS;
-const LONGEST_PAUSE_MS = DAY_MS;
 
 /** Timers stand still while the machine sleeps, so a long wait is checked against the wall clock. */
 export const LONGEST_TIMER_MS = 30 * SECOND_MS;
@@ -93,7 +92,8 @@ export class ChannelQueue {
     const result = await this.sendParts(channel, delivery).catch(
       (error): SendResult => ({ outcome: 'retry', reason: messageOf(error) }),
     );
-    this.problem = result.outcome === 'sent' ? undefined : this.options.context.secrets.redact(result.reason);
+    const isWell = result.outcome === 'sent' || (result.outcome === 'retry' && result.isUnconfirmed);
+    this.problem = isWell ? undefined : this.options.context.secrets.redact(result.reason);
     return result;
   }
 
@@ -116,7 +116,8 @@ export class ChannelQueue {
 
     let cutReason = isCut ? `Only the first ${parts.length} parts were sent.` : undefined;
     for (const text of parts.slice(delivery.parts_sent)) {
-      const place = { isFirst: delivery.parts_sent === 0, isLast: delivery.parts_sent === parts.length - 1 };
+      const index = delivery.parts_sent;
+      const place = { index, isFirst: index === 0, isLast: index === parts.length - 1 };
       const result = await channel.send({ ...message, ...place, text }, context.signal);
       if (result.outcome !== 'sent') return result;
 
@@ -135,7 +136,10 @@ export class ChannelQueue {
     const { attempts } = delivery;
 
     context.db.transaction(() => {
-      store.endPause(name);
+      if (result.outcome === 'retry' && result.isRateLimited) store.rest(name, nowMs, result.afterMs);
+      else if (result.outcome === 'retry' && result.afterMs) store.pause(name, nowMs, result.afterMs);
+      else store.endPause(name, nowMs);
+
       if (result.outcome === 'sent') {
         this.finish({ ...delivery, status: 'sent', finished_at: nowMs });
         store.makeDue(name);
@@ -143,11 +147,8 @@ export class ChannelQueue {
       }
 
       const cause = context.secrets.redact(result.reason);
-      const pauseMs = result.outcome === 'retry' ? Math.min(result.afterMs ?? 0, LONGEST_PAUSE_MS) : 0;
-      if (pauseMs > 0) store.pause(name, nowMs, pauseMs);
-
       if (result.outcome === 'retry' && attempts < context.config.notifications.max_attempts) {
-        const waitMs = Math.max(pauseMs, retryDelayMs(attempts));
+        const waitMs = Math.max(store.pauseLeftMs(name, nowMs), retryDelayMs(attempts));
         store.save({ ...delivery, reason: cause, due_at: nowMs + waitMs });
         return;
       }

@@ -1,10 +1,15 @@
-import { DAY_MS, isoTime } from '../../daemon/clock.ts';
+import { backoffMs, DAY_MS, HOUR_MS, isoTime, MINUTE_MS } from '../../daemon/clock.ts';
 import type { KeptSince } from '../../daemon/retention-clock.ts';
 import type { Store } from '../../daemon/store.ts';
 import type { Priority } from './channel.ts';
 
 const KEPT_MS = 30 * DAY_MS;
 const KEPT_NOTIFICATIONS = 10_000;
+
+/** A minute gives back twelve of ntfy's requests. Its daily allowance takes hours, and each refusal counts towards a ban. */
+const FIRST_REST_MS = MINUTE_MS;
+const LONGEST_REST_MS = HOUR_MS;
+const LONGEST_PAUSE_MS = DAY_MS;
 
 export type DeliveryStatus = 'pending' | 'held' | 'sent' | 'failed';
 
@@ -215,8 +220,9 @@ export class OutboxStore {
     );
   }
 
-  endPause(channel: string): void {
-    this.db.run('DELETE FROM channel_pauses WHERE channel = ?', channel);
+  /** Forgets a pause that is over, and the 429s that led to it. */
+  endPause(channel: string, nowMs: number): void {
+    this.db.run('DELETE FROM channel_pauses WHERE channel = ? AND until <= ?', channel, nowMs);
   }
 
   /** How long the channel is still held. If the clock has been put back to before the pause, that begins again. */
@@ -230,8 +236,23 @@ export class OutboxStore {
   }
 
   pause(channel: string, nowMs: number, lengthMs: number): void {
-    const sql = 'INSERT OR REPLACE INTO channel_pauses (channel, since, until) VALUES (?, ?, ?)';
-    this.db.run(sql, channel, nowMs, nowMs + lengthMs);
+    this.db.run(
+      `INSERT INTO channel_pauses (channel, since, until) VALUES (?, ?, ?)
+       ON CONFLICT DO UPDATE SET since = excluded.since, until = excluded.until`,
+      channel,
+      nowMs,
+      nowMs + Math.min(lengthMs, LONGEST_PAUSE_MS),
+    );
+  }
+
+  /** Pauses a channel after a 429: for as long as the service asked, or else for twice as long as the last time. */
+  rest(channel: string, nowMs: number, askedMs: number | undefined): void {
+    const sql = 'SELECT rate_limits FROM channel_pauses WHERE channel = ?';
+    const count = (this.db.get<{ rate_limits: number }>(sql, channel)?.rate_limits ?? 0) + 1;
+    const restMs = askedMs || backoffMs(count, FIRST_REST_MS, LONGEST_REST_MS);
+
+    this.pause(channel, nowMs, Math.max(restMs, this.pauseLeftMs(channel, nowMs)));
+    this.db.run('UPDATE channel_pauses SET rate_limits = ? WHERE channel = ?', count, channel);
   }
 
   /** What still waits to be sent is kept, however old, and so is a key that still stops repeats. */

@@ -1,6 +1,6 @@
 import type { Api } from 'grammy';
 import * as z from 'zod/mini';
-import { SECOND_MS } from '../../daemon/clock.ts';
+import { MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readJson, requestOutside } from '../../daemon/outside-request.ts';
@@ -9,6 +9,8 @@ import type { Button } from '../chat/index.ts';
 import type { TelegramConfig } from './config.ts';
 
 const CALL_TIMEOUT_MS = 10 * SECOND_MS;
+/** For a 429 that names no time, as one from a proxy may not. */
+const REST_MS = MINUTE_MS;
 const DOWNLOAD_TIMEOUT_MS = 60 * SECOND_MS;
 
 const botAnswer = z.union([
@@ -68,6 +70,7 @@ export class Bot {
       const request = { url, method: 'POST', headers: init.headers, body: init.body, timeoutMs, signal };
       const response = await requestOutside(clock, request);
       const answer = readJson(response, botAnswer);
+      if (!answer && response.status === 429) return { json: () => ({ ok: false, error_code: 429 }) };
       if (!answer)
         throw new Error(`${new URL(url).host} answered ${response.status}, and not as Telegram does`);
       return { json: () => answer };
@@ -80,7 +83,7 @@ export class Bot {
         throw new BotError(this.hideToken(`${messageOf(error instanceof HttpError ? error.error : error)}.`));
 
       const { error_code, description = 'no reason given', parameters } = error;
-      const waitMs = parameters.retry_after && parameters.retry_after * SECOND_MS;
+      const waitMs = (parameters.retry_after ?? 0) * SECOND_MS || (error_code === 429 ? REST_MS : undefined);
       const message = `Telegram answered ${error_code}: ${truncate(this.hideToken(description), 200)}.`;
       throw new BotError(message, error_code, waitMs);
     }

@@ -50,7 +50,12 @@ export function replyChannel(bot: Bot, outbox: NotifyService): Channel {
         // A wrong token can be put right, and the reply should then still go.
         return error.status === 400 || error.status === 403
           ? { outcome: 'refused', reason: error.message }
-          : { outcome: 'retry', reason: error.message, afterMs: error.waitMs };
+          : {
+              outcome: 'retry',
+              reason: error.message,
+              afterMs: error.waitMs,
+              isRateLimited: error.status === 429,
+            };
       }
     },
   };

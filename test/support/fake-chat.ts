@@ -59,17 +59,22 @@ export async function fakeTelegram() {
   return telegram;
 }
 
-/** A Discord webhook. `failures` are `[status, body]`. */
+/** A Discord webhook, which blocks a client that does not name itself as documented. `failures` are `[status, body]`. */
 export async function fakeDiscord() {
   const discord = { messages: [], failures: [] };
   const url = await serve((request, response, bytes) => {
+    if (!/^DiscordBot \(https?:\/\/\S+, \d\S*\)/.test(request.headers['user-agent']))
+      return sendJson(response, 403, { message: 'internal network error', code: 40333 });
     if (discord.failures.length > 0) return sendJson(response, ...discord.failures.shift());
 
     const body = JSON.parse(bytes);
+    if (!body.content?.trim())
+      return sendJson(response, 400, { message: 'Cannot send an empty message', code: 50006 });
     if ([...body.content].length > 2000)
       return sendJson(response, 400, { message: 'Invalid Form Body', code: 50035 });
     discord.messages.push({ ...body, url: request.url });
-    sendJson(response, 200, { id: '1' });
+    if (request.url.includes('wait=true')) sendJson(response, 200, { id: '1' });
+    else response.writeHead(204).end();
   });
   discord.config = `[notifications.discord]\nwebhook = "${url}/api/webhooks/1/secret-token"\n`;
   return discord;

@@ -4,12 +4,16 @@ import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { readJson } from '../../../daemon/outside-request.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { isWebAddress } from '../../../daemon/validate.ts';
+import { VERSION } from '../../../daemon/version.ts';
 import { type Channel, httpFailure, isReceipt } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 import { splitText } from '../split.ts';
 import { postJson } from './post-json.ts';
 
 const MAX_CONTENT_LENGTH = 2000;
+
+/** Discord may block a client that does not name itself in this form. Pulse has no address, so this is a reserved one. */
+const USER_AGENT = `DiscordBot (https://pulse.invalid, ${VERSION})`;
 
 const SUPPRESS_EMBEDS = 1 << 2;
 const SUPPRESS_NOTIFICATIONS = 1 << 12;
@@ -51,7 +55,8 @@ export function discordChannel(context: ModuleContext<NotifyConfig>): Channel {
         allowed_mentions: { parse: [] },
         flags: SUPPRESS_EMBEDS | (priority === 'low' ? SUPPRESS_NOTIFICATIONS : 0),
       });
-      const response = await postJson(context.clock, { url: url.href, body, signal });
+      const headers = { 'user-agent': USER_AGENT };
+      const response = await postJson(context.clock, { url: url.href, body, headers, signal });
       if (isReceipt(response)) return { outcome: 'sent' };
 
       const { message = 'no reason given', retry_after } = readJson(response, errorAnswer) ?? {};

@@ -112,6 +112,22 @@ describe('discord', () => {
   });
 });
 
+it.each([
+  ['discord', fakeDiscord, [429, {}]],
+  ['telegram', fakeTelegram, [429, 'Too Many Requests']],
+])('rests all of %s for a minute after a 429 that names no time', async (channel, fake, failure) => {
+  const [service, pulse] = await startWith(fake);
+  service.failures.push(failure);
+
+  await firstAttempt(pulse, channel);
+  await notify(pulse, { channels: [channel], priority: 'urgent' });
+  await pulse.clock.advance(59_000);
+  expect(service.messages).toEqual([]);
+  await pulse.clock.advance(1000);
+
+  await expect.poll(() => service.messages).toHaveLength(2);
+});
+
 describe('webhook', () => {
   it('signs each attempt, under one id', async () => {
     const requests = [];

@@ -67,9 +67,9 @@ describe('quiet hours', () => {
       { status: 'sent', reason: expect.stringContaining('first 2000') },
     ]);
     await deliveries(pulse, short).toMatchObject([{ status: 'sent', reason: null }]);
-    expect(texts()).toEqual([
-      expect.stringMatching(`^01:00 x{1999,2000}[^x]+/api/notifications/${long}\\n\\n01:00 Hello$`),
-    ]);
+    expect(texts().join('')).toMatch(
+      new RegExp(`^01:00 x{1999,2000}[^x]+/api/notifications/${long}\\n\\n01:00 Hello$`),
+    );
   });
 
   it('give a failed digest as the reason for each message in it', async () => {

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { TestClock } from '../../support/clock.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { fakeNtfy } from '../../support/fake-ntfy.ts';
 import { delivery, send, startWithNtfy } from './start.ts';
@@ -59,6 +60,52 @@ describe('ntfy', () => {
       reason: expect.stringMatching(/403: forbidden.*token/),
     });
     expect([ntfy.requests, (await pulse.health()).status]).toEqual([1, 'degraded']);
+  });
+
+  it('sends parts that reach Android whole, whatever their title, buttons and characters', async () => {
+    const { ntfy, pulse } = await startWithNtfy();
+
+    for (const title of [undefined, 'T'.repeat(250), '語'.repeat(250), '<'.repeat(250)]) {
+      for (const [unit, priority] of [
+        ['x', 'normal'],
+        ['語', 'urgent'],
+        ['<a&b>"\n', 'normal'],
+        ['&', 'urgent'],
+      ]) {
+        const message = `${unit.repeat(unit === 'x' ? 3000 : 200)}.`;
+        ntfy.messages.length = 0;
+        await delivery(pulse, await send(pulse, { title, message, priority })).toMatchObject({
+          status: 'sent',
+          reason: null,
+        });
+
+        const movedTitle = ntfy.messages[0].title === title ? '' : `${title}\n`;
+        expect(ntfy.shown().join('')).toBe(movedTitle + message);
+        expect(Math.max(...ntfy.shown().map((part) => Buffer.byteLength(part)))).toBeLessThanOrEqual(1400);
+      }
+    }
+  });
+
+  it('rests the whole channel after each 429, for longer each time and across a restart, and loses nothing', async () => {
+    const clock = new TestClock();
+    const ntfy = await fakeNtfy({ clock });
+    const before = await startPulse({ config: ntfy.config, clock });
+    const messages = Array.from({ length: 70 }, (_, index) => `m${index}`);
+    for (const message of messages) await send(before, { message });
+    await expect.poll(async () => (await before.health()).reasons.join()).toContain('429');
+
+    ntfy.failures.push({ status: 429 });
+    const pulse = await before.restart();
+    await clock.advance(59_000);
+    expect(ntfy.requests).toBe(61);
+    await clock.advance(1000);
+    await expect.poll(async () => (await pulse.health()).reasons.join()).toContain('429');
+    await clock.advance(119_000);
+    expect(ntfy.requests).toBe(62);
+    await clock.advance(1000);
+
+    await expect.poll(() => ntfy.shown().sort()).toEqual(messages.toSorted());
+    expect(ntfy.refusals).toBe(2);
   });
 
   it('splits long text, and after a failure sends only the parts that are left', async () => {
