@@ -12,6 +12,7 @@ export const imessageSchema = z.object({
         '1',
       ),
       allow_sms: z._default(z.boolean(), false),
+      require_mention: z._default(z.boolean(), true),
       db_path: z._default(z.string(), '~/Library/Messages/chat.db'),
       poll_interval_ms: z._default(integerBetween(10, HOUR_MS), 3 * SECOND_MS),
       max_turns: z.optional(integerBetween(1, 1000)),

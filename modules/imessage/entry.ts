@@ -13,6 +13,14 @@ export const imessageEntry: ModuleEntry = {
        since INTEGER NOT NULL
      );
      CREATE TABLE imessage_sent (id INTEGER PRIMARY KEY, chat TEXT NOT NULL, hash TEXT NOT NULL, at INTEGER NOT NULL);`,
+    `CREATE TABLE imessage_sends (
+       part TEXT PRIMARY KEY,
+       after_row_id INTEGER NOT NULL,
+       at INTEGER NOT NULL,
+       count INTEGER NOT NULL,
+       state TEXT NOT NULL,
+       guid TEXT
+     );`,
   ],
   load: () => import('./index.ts'),
 };

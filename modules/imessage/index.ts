@@ -5,8 +5,9 @@ import type { Surface } from '../chat/index.ts';
 import { type ImessageConfig, imessageSchema } from './config.ts';
 import { normalHandle } from './handles.ts';
 import { readMessages } from './messages-db.ts';
+import { SMS_PREFIX } from './osascript.ts';
 import { Poller } from './poller.ts';
-import { replyChannel, SMS_PREFIX } from './reply-channel.ts';
+import { replyChannel } from './reply-channel.ts';
 import { ImessageStore } from './store.ts';
 
 export default defineModule({
@@ -34,7 +35,9 @@ export default defineModule({
     const poller = new Poller(context, store);
 
     context.whenAvailable('chat', (chat) => chat.register(surfaceFor(settings)));
-    context.whenAvailable('notify', (outbox) => outbox.registerChannel(replyChannel(context, store)));
+    context.whenAvailable('notify', (outbox) =>
+      outbox.registerChannel(replyChannel(context, store, poller.path)),
+    );
     context.onReady(() => context.background(() => poller.run(), { isLong: true }));
     context.onPrune((nowMs) => store.prune(nowMs));
     context.reportHealth(() => ({

@@ -6,11 +6,15 @@ import type { IncomingMessage } from '../chat/index.ts';
 import type { ImessageConfig } from './config.ts';
 import { normalHandle } from './handles.ts';
 import { type ReceivedMessage, readMessages } from './messages-db.ts';
-import { SMS_PREFIX } from './reply-channel.ts';
+import { SMS_PREFIX } from './osascript.ts';
 import type { ImessageStore } from './store.ts';
 
 /** Allows for a sender's clock that is behind. */
 const HISTORY_SLACK_MS = 5 * MINUTE_MS;
+
+/** Pulse shares the user's account and has no handle of its own, so a group calls it by name. */
+const GREETING = /^(?:@pulse[,:]?|pulse[,:])\s+(?=\S)/i;
+const MENTION = /(?<!\S)@pulse(?![\p{L}\p{N}_])/iu;
 
 export class Poller {
   problem: string | undefined;
@@ -67,10 +71,17 @@ export class Poller {
   }
 
   /** A group's message is answered to its sender alone, so the chat is always the sender. */
-  private toIncoming({ guid, handle, isIMessage, text, hasAttachment }: ReceivedMessage): IncomingMessage {
+  private toIncoming(message: ReceivedMessage): IncomingMessage {
+    const { guid, handle, isIMessage, isInGroup, text, hasAttachment } = message;
     const sender = (isIMessage ? '' : SMS_PREFIX) + this.normal(handle);
     const content = hasAttachment || !text ? { hasAttachment } : undefined;
-    return { id: guid, chat: sender, sender, text, content };
+    const isOverheard =
+      isInGroup &&
+      this.context.config.imessage.require_mention &&
+      !GREETING.test(text) &&
+      !MENTION.test(text);
+    const said = isInGroup ? text.replace(GREETING, '') : text;
+    return { id: guid, chat: sender, sender, text: said, content, isOverheard };
   }
 
   private normal(handle: string): string {

@@ -19,6 +19,20 @@ export interface Cursor {
   since: number;
 }
 
+/** The latest time that one part of a reply was given to Messages. */
+export interface Send {
+  part: string;
+  /** Where chat.db ended just before. */
+  after_row_id: number;
+  at: number;
+  /** How many times Messages may have taken this part. */
+  count: number;
+  /** What osascript said. It is `unknown` after a timeout or a crash. */
+  state: 'unknown' | 'accepted' | 'rejected';
+  /** Its row in chat.db, once found. */
+  guid: string | null;
+}
+
 export class ImessageStore {
   private readonly db: Store;
 
@@ -32,6 +46,22 @@ export class ImessageStore {
 
   saveCursor(cursor: Cursor): void {
     this.db.run('INSERT OR REPLACE INTO imessage_cursor VALUES (1, @path, @row_id, @since)', cursor);
+  }
+
+  findSend(part: string): Send | undefined {
+    return this.db.get('SELECT * FROM imessage_sends WHERE part = ?', part);
+  }
+
+  saveSend(send: Send): void {
+    this.db.run(
+      'INSERT OR REPLACE INTO imessage_sends VALUES (@part, @after_row_id, @at, @count, @state, @guid)',
+      send,
+    );
+  }
+
+  /** Whether a row of chat.db is known to be that of another part, which may have the same words. */
+  isTaken(guid: string, part: string): boolean {
+    return this.db.get('SELECT 1 FROM imessage_sends WHERE guid = ? AND part <> ?', guid, part) !== undefined;
   }
 
   noteSent(chat: string, text: string, nowMs: number): void {
@@ -52,10 +82,11 @@ export class ImessageStore {
 
   prune(nowMs: number): void {
     this.db.run('DELETE FROM imessage_sent WHERE at < ?', nowMs - SENT_KEPT_MS);
+    this.db.run('DELETE FROM imessage_sends WHERE at < ?', nowMs - SENT_KEPT_MS);
   }
 }
 
 /** The same after changes to line ends and to Unicode's form. */
-function fingerprint(text: string): string {
+export function fingerprint(text: string): string {
   return hash('sha256', text.normalize().replace(/[\s\0\uFFFC]/g, ''));
 }

@@ -41,7 +41,10 @@ export type SendResult =
       afterMs?: number | undefined;
       /** The service said 429. The whole channel rests, even if it named no time. */
       isRateLimited?: boolean;
-      /** The part has been handed over, and the next attempt looks for its outcome. Health is not degraded. */
+      /**
+       * The part has been handed over, and the next attempt looks for its outcome. This neither degrades health nor
+       * meets `max_attempts`, so the channel must say it for a limited time only.
+       */
       isUnconfirmed?: boolean;
     };
 

@@ -147,7 +147,10 @@ export class ChannelQueue {
       }
 
       const cause = context.secrets.redact(result.reason);
-      if (result.outcome === 'retry' && attempts < context.config.notifications.max_attempts) {
+      if (
+        result.outcome === 'retry' &&
+        (result.isUnconfirmed || attempts < context.config.notifications.max_attempts)
+      ) {
         const waitMs = Math.max(store.pauseLeftMs(name, nowMs), retryDelayMs(attempts));
         store.save({ ...delivery, reason: cause, due_at: nowMs + waitMs });
         return;

@@ -8,7 +8,7 @@ import { API_KEY, fakeAnthropic } from './fake-anthropic.ts';
 import { fakeBotApi, OWNER } from './fake-bot-api.ts';
 import { BOT_TOKEN } from './fake-chat.ts';
 import { fakeIssues, TOKEN } from './fake-issues.ts';
-import { FRIEND, fakeMessages } from './fake-messages.ts';
+import { FRIEND, fakeMessages, fakeOsascript } from './fake-messages.ts';
 import { fakeNtfy } from './fake-ntfy.ts';
 import { fakeProgram } from './fake-program.ts';
 import { job, makeHome, markdown } from './home.ts';
@@ -108,7 +108,7 @@ export async function everyModuleHome({ clock = new TestClock(), config = '', fi
   const { env, ...services } = await fakeServices(clock);
   const home = makeHome({ config: EVERY_MODULE_CONFIG + config, files: { ...FILES, ...files }, env });
   const addMessage = fakeMessages(join(home.root, 'chat.db'));
-  const [osascript, played] = ['osascript', 'ffplay'].map((name) => fakeProgram(home, name));
+  const [osascript, played] = [fakeOsascript(home), fakeProgram(home, 'ffplay')];
   return { ...services, home, clock, addMessage, osascript, played };
 }
 

@@ -1,12 +1,13 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
+import Database from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { readAttributedBody } from '../../../modules/imessage/attributed-body.ts';
 import { normalHandle } from '../../../modules/imessage/handles.ts';
 import { explainFailure } from '../../../modules/imessage/messages-db.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { call, fakeAnthropic, say } from '../../support/fake-anthropic.ts';
-import { FRIEND, fakeMessages, SELF } from '../../support/fake-messages.ts';
+import { FRIEND, fakeMessages, fakeOsascript, SELF } from '../../support/fake-messages.ts';
 import { fakeProgram } from '../../support/fake-program.ts';
 import { makeHome } from '../../support/home.ts';
 import { passRetryWait } from '../agent/start.ts';
@@ -18,7 +19,7 @@ async function startMessages(script = [], { settings = '', osascript } = {}) {
   const home = makeHome({
     config: `${model.config}[imessage]\nenabled = true\ndb_path = "~/chat.db"\n${handles}\n${settings}`,
   });
-  const calls = fakeProgram(home, 'osascript', osascript);
+  const calls = osascript ? fakeProgram(home, 'osascript', osascript) : fakeOsascript(home);
   const path = join(home.root, 'chat.db');
   const insert = fakeMessages(path);
 
@@ -33,7 +34,9 @@ async function startMessages(script = [], { settings = '', osascript } = {}) {
   const sent = () => calls().map(({ args }) => args.slice(-2));
   const poll = async (replies) => {
     await passRetryWait(state.pulse, 3000);
-    await expect.poll(health).toMatchObject({ last_row_id: state.rows, processing: false });
+    await expect
+      .poll(health)
+      .toSatisfy(({ last_row_id, processing }) => last_row_id >= state.rows && !processing);
     await expect.poll(sent).toHaveLength(replies);
   };
   const questions = () => model.requests.map(({ messages }) => messages.at(-1).content[0].text);
@@ -136,6 +139,72 @@ describe('iMessage', () => {
 
     await expect.poll(async () => (await state.pulse.health()).reasons.join()).toMatch(/Automation/);
     expect((await state.pulse.notifications())[0].deliveries).toMatchObject([{ status: 'pending' }]);
+  });
+
+  it('hears in a group only what is said to Pulse, and answers the sender alone', async () => {
+    const { add, poll, sent, questions } = await startMessages();
+
+    for (const text of [
+      'Dinner at eight?',
+      'Pulse is racing',
+      '/jobs',
+      'me@pulse.example',
+      'pulse, which train?',
+    ])
+      add(text, { group: 'chat1' });
+    add('Not yet joined to its chat', { cache_roomnames: 'chat1' });
+    add('And the bus, @Pulse?', { group: 'chat1' });
+    await poll(2);
+
+    expect(questions()).toEqual(['which train?', 'And the bus, @Pulse?']);
+    expect(sent().map(([handle]) => handle)).toEqual([FRIEND, FRIEND]);
+  });
+
+  it('takes the outcome of a send from the database, and repeats only what did not leave', async () => {
+    const { state, path, add, calls } = await startMessages();
+    const newest = async () => (await state.pulse.notifications())[0]?.deliveries[0];
+    const lost = { row: null, timesOut: true };
+    const reply = async (sends) => {
+      const count = (await state.pulse.notifications()).length;
+      calls.next(...sends);
+      add('hello');
+      await passRetryWait(state.pulse, 3000);
+      await expect.poll(state.pulse.notifications).toHaveLength(count + 1);
+      await expect.poll(newest).toSatisfy(({ attempts }) => attempts > 0);
+    };
+    const waitFiveMinutes = async () => {
+      const { attempts } = await newest();
+      await state.pulse.clock.skip(300_000);
+      await expect.poll(newest).toMatchObject({ attempts: attempts + 1 });
+    };
+
+    // Every reply has the same words, so the row of one must not be taken for that of another.
+    for (const [sends, status, reason] of [
+      [[{ timesOut: true }], 'sent', null],
+      [[lost, {}], 'sent', null],
+      [[lost, lost, lost], 'failed', /no record.*3 times/],
+      [[{ row: { error: 22 } }], 'failed', /Not Delivered.*22/],
+      [[{ row: { error: 4 } }, {}], 'sent', null],
+      [[{ row: null }], 'failed', /no record/],
+    ]) {
+      const before = calls().length;
+      await reply(sends);
+      while ((await newest()).status === 'pending') await waitFiveMinutes();
+      expect([await newest(), calls().length - before]).toMatchObject([
+        { status, reason: reason && expect.stringMatching(reason) },
+        sends.length,
+      ]);
+    }
+
+    await reply([{ row: { is_sent: 0 } }]);
+    const count = calls().length;
+    expect([(await newest()).status, (await state.pulse.health()).status]).toEqual(['pending', 'ok']);
+    state.pulse = await state.pulse.restart();
+    await waitFiveMinutes();
+    expect((await state.pulse.health()).reasons.join()).toMatch(/still sending/);
+    new Database(path).exec('UPDATE message SET is_sent = 1').close();
+    await waitFiveMinutes();
+    expect([(await newest()).status, calls().length]).toEqual(['sent', count]);
   });
 
   // Root may read any file.
