@@ -237,7 +237,9 @@ export class IndexCache {
 
   foldersWithPrivateReadmeCopy(): string[] {
     return this.db
-      .all<{ folder: string }>("SELECT folder FROM files WHERE is_readme_copy AND own_publish = 'false'")
+      .all<{ folder: string }>(
+        "SELECT folder FROM files WHERE is_readme_copy AND own_publish IN ('false', 'daemon-summary')",
+      )
       .map(({ folder }) => folder);
   }
 
