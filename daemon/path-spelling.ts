@@ -48,16 +48,26 @@ export function restrictsPath(pattern: string, path: string): boolean {
 }
 
 /** Whether one part of a restriction's pattern covers a name, or the name that it is a conflict copy of. */
-export function restrictsName(pattern: string, name: string): boolean {
-  // As written too: folding can change the number of characters, and what a set such as [!a-z] leaves out.
-  if (matchesName(pattern, name)) return true;
+function restrictsName(pattern: string, name: string): boolean {
+  return nameTest(pattern)(formsOf(name));
+}
 
+/** What a name is compared by. As written too, since folding can change its length and what `[!a-z]` leaves out. */
+export function formsOf(name: string): string[] {
+  const original = withoutCopyMarks(name);
+  return [name, foldPath(name), ...(original === name ? [] : [foldPath(original)])];
+}
+
+/** One part of a restriction's pattern, prepared for trying on the `formsOf` many names. */
+export function nameTest(pattern: string): (forms: string[]) => boolean {
   const folded = foldPath(pattern);
   const [, before, choices, after] = /^(.*?)\{([^{}]*,[^{}]*)\}(.*)$/s.exec(folded) ?? [];
-  const patterns = [folded, ...(choices?.split(',').map((choice) => before + choice + after) ?? [])];
-  return [...new Set([name, withoutCopyMarks(name)])]
-    .map(foldPath)
-    .some((candidate) => patterns.some((wanted) => matchesName(wanted, candidate)));
+  const chosen = choices?.split(',').map((choice) => before + choice + after) ?? [];
+  const tests = [...new Set([pattern, folded, ...chosen])].map((wanted) => {
+    const [start = ''] = wanted.split(/[*?[]/, 1);
+    return (form: string): boolean => form.startsWith(start) && matchesName(wanted, form);
+  });
+  return (forms) => tests.some((test) => forms.some(test));
 }
 
 /** Each existing path that a restriction on this absolute path, which holds no wildcard, would cover. */

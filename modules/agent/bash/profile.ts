@@ -115,7 +115,10 @@ export async function profileFor(context: ModuleContext<AgentConfig>, rights: Ri
         ...wholePaths(unreadable).flatMap((path) => [path, ...spellingsOf(path)]),
         ...secretNamed.filter((path) => guarded.isSecret(targetOf(path))),
         ...(await find(unreadable, nearby)),
-      ].filter((path) => existsSync(path)),
+      ]
+        .filter((path) => existsSync(path))
+        // The library reads each path as a pattern, and one with brackets would not match itself.
+        .map((path) => path.replace(/[[\]]/g, '?')),
       allowWrite: [...folders, ...approved.filter((path) => !isWritable(path) && existsSync(path))],
       denyWrite: denyWrite.filter(
         (path) => !denyWrite.some((other) => other !== path && isInside(other, path)),

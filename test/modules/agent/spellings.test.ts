@@ -14,6 +14,7 @@ const read = (file_path) => call('Read', { file_path });
 const CLOSED = [
   'USER/Re\u0301sume\u0301.md',
   'USER/Re\u0301sume\u0301.sync-conflict-20260101-120000-ABCDEFG.md',
+  'USER/Re\u0301sume\u0301 [Conflict].md',
   'USER/SANTE\u0301/Labs.md',
   'USER/Journal/Monday.md',
   'USER/Impo\u0302ts/Form.md',
