@@ -21,10 +21,13 @@ export async function digestOfText(text: string): Promise<string> {
   return Array.from(new Uint8Array(hash, 0, 16), (byte) => byte.toString(16).padStart(2, '0')).join('');
 }
 
-async function entriesOf(items: Fields[], identify: (item: Fields) => string): Promise<Entry[]> {
+async function entriesOf(
+  items: Fields[],
+  identify: (item: Fields, index: number) => string,
+): Promise<Entry[]> {
   const entries: Entry[] = [];
-  for (const item of items) {
-    const key = await digestOfText(identify(item));
+  for (const [index, item] of items.entries()) {
+    const key = await digestOfText(identify(item, index));
     entries.push({ key, link: typeof item.url === 'string' ? await digestOfText(item.url) : key, item });
   }
   return entries;
@@ -39,12 +42,16 @@ export function feedEntries(
 ): Promise<Entry[]> {
   const trimmed = text.trim();
   const exact = trimmed.startsWith('{') ? exactJson(trimmed) : trimmed;
-  const items = feedItems(exact, location, isPrivate(address)).map((item) => hideIn(item, hide));
+  const found = feedItems(exact, location, isPrivate(address));
+  const items = found.map(({ item }) => hideIn(item, hide));
 
   const lastLinks = new Map(items.filter(({ url }) => url).map(({ id, url }) => [id, url]));
   const reused = new Set(items.filter(({ id, url }) => url && url !== lastLinks.get(id)).map(({ id }) => id));
-  return entriesOf(items, ({ id, url, title, content }) => {
-    if (!id) return JSON.stringify([url, title, url && title ? '' : content]);
+  return entriesOf(items, ({ id, url }, index) => {
+    if (!id) {
+      const { title, content } = hideIn({ ...found[index]?.identity }, hide);
+      return JSON.stringify([url, title, url && title ? '' : content]);
+    }
     // Keyed by its link, it also matches the item that was taken while it had the id to itself.
     if (url && reused.has(id)) return String(url);
     return JSON.stringify([GLOBAL_ID.test(String(id)) || address, id]);
