@@ -31,7 +31,7 @@ export function describeWithClaudeCode(title, suite) {
 
   it(`${title} (needs Claude Code and a network namespace)`, ({ skip }) => {
     const advice = `Run .ci/run on Linux, which installs Claude Code in .counterparts/, to run "${title}".`;
-    if (process.env.CI === 'true') throw new Error(advice);
+    if (process.env.CI === 'true' && process.platform === 'linux') throw new Error(advice);
     console.warn(`Skipped. ${advice}`);
     skip(advice);
   });

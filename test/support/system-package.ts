@@ -3,7 +3,7 @@ import { findProgram } from '../../daemon/children.ts';
 
 /**
  * A suite that needs a program from a Debian package, whose path it is given. Without the program it is
- * skipped under the package's name, or fails when CI=true.
+ * skipped under the package's name, or fails on Linux when CI=true.
  */
 export function describeWithPackage(title, { debianPackage, program }, suite) {
   const path = findProgram(program, `${process.env.PATH}:/usr/sbin`);
@@ -11,7 +11,7 @@ export function describeWithPackage(title, { debianPackage, program }, suite) {
 
   it(`${title} (needs the ${debianPackage} package)`, ({ skip }) => {
     const advice = `Install the ${debianPackage} package to run "${title}".`;
-    if (process.env.CI === 'true') throw new Error(advice);
+    if (process.env.CI === 'true' && process.platform === 'linux') throw new Error(advice);
     console.warn(`Skipped. ${advice}`);
     skip(advice);
   });

@@ -58,8 +58,12 @@ export interface ActionContext<Required extends keyof Capabilities = never> {
   env: { mode: 'local' | 'cloud' } & Record<string, string | undefined>;
 }
 
-/** `final`: the same input would fail again. `blocked`: no input can pass until a budget or a setting changes. */
-export type FailureKind = 'error' | 'final' | 'blocked';
+/**
+ * `final`: the same input would fail again. `blocked`: no input can pass until a budget or a setting changes.
+ * `transient`: this input may pass later. `unavailable`: no input can pass until a service answers again.
+ */
+const FAILURE_KINDS = ['error', 'final', 'blocked', 'transient', 'unavailable'] as const;
+export type FailureKind = (typeof FAILURE_KINDS)[number];
 
 export interface Failure {
   success: false;
@@ -82,9 +86,16 @@ export function toFailure(thrown: unknown): Failure {
   return {
     success: false,
     error: String(message ?? thrown).slice(0, 2000),
-    kind: kind === 'final' || kind === 'blocked' ? kind : 'error',
+    kind: FAILURE_KINDS.find((known) => known === kind) ?? 'error',
     ...(is_outage === true && { is_outage }),
   };
+}
+
+/** Whether the other items would fail in the same way, so that trying them is pointless. */
+export function holdsUpAll(
+  failure: Failure | undefined,
+): failure is Failure & { kind: 'blocked' | 'unavailable' } {
+  return failure?.kind === 'blocked' || failure?.kind === 'unavailable';
 }
 
 export function isFields(value: unknown): value is Fields {

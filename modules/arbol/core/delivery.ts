@@ -46,7 +46,7 @@ export async function postResults(
   await response.body?.cancel();
   if (!response.ok)
     throw failure(
-      'error',
+      response.status === 429 ? 'unavailable' : 'error',
       `${url.host} answered ${response.status}. Check the destination's url and headers.`,
     );
 }

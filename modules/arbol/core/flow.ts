@@ -1,6 +1,10 @@
-import { type Failure, type Fields, fieldAt } from './action.ts';
+import { DAY_MS } from '../../../daemon/clock.ts';
+import { type Failure, type Fields, fieldAt, holdsUpAll } from './action.ts';
 import type { Condition, Flow } from './flow-format.ts';
 import type { Pipeline, PipelineResult, Position } from './pipeline.ts';
+
+/** Some sites answer 429 to every program, and some names never come back, so transient failures do count in the end. */
+const TRANSIENT_GRACE_MS = DAY_MS;
 
 /** Stored after each step, so that no finished step is paid for twice. */
 export interface Checkpoint extends Position {
@@ -76,12 +80,15 @@ function holds({ field, min, max, equals, in: among, contains }: Condition, outp
   return tests.length > 0 ? tests.every(Boolean) : Boolean(value);
 }
 
-/** A blocked item is not at fault, so it loses no attempt. */
+/** An item that is not at fault loses no attempt. `updated_at` is when it last made progress or lost one. */
 export function afterFailure(
   flow: Flow,
-  before: number,
-  { kind }: Failure,
+  { attempts, updated_at }: { attempts: number; updated_at: number },
+  failure: Failure,
+  nowMs: number,
 ): { attempts: number; isSetAside: boolean } {
-  if (kind === 'blocked') return { attempts: before, isSetAside: false };
-  return { attempts: before + 1, isSetAside: kind === 'final' || before + 1 >= flow.maxAttempts };
+  const { kind } = failure;
+  if (holdsUpAll(failure) || (kind === 'transient' && nowMs - updated_at < TRANSIENT_GRACE_MS))
+    return { attempts, isSetAside: false };
+  return { attempts: attempts + 1, isSetAside: kind === 'final' || attempts + 1 >= flow.maxAttempts };
 }

@@ -17,11 +17,14 @@ export function bodyOf(item: Fields): string {
   return [text, score, firstText(item.url)].filter(Boolean).join('\n') || JSON.stringify(item).slice(0, 2000);
 }
 
-/** The best first, where the items have a score. */
+/** Sorts the best first, where the items have a score. */
+export function byScore(a: Fields, b: Fields): number {
+  return (Number(b.quality_score) || 0) - (Number(a.quality_score) || 0);
+}
+
 export function digestOf(items: Fields[]): string {
-  const scoreOf = ({ quality_score }: Fields): number => Number(quality_score) || 0;
   return items
-    .toSorted((a, b) => scoreOf(b) - scoreOf(a))
+    .toSorted(byScore)
     .map((item, index) => `${index + 1}. ${[titleOf(item), bodyOf(item)].filter(Boolean).join('\n')}`)
     .join('\n\n');
 }

@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { DAY_MS } from '../../../daemon/clock.ts';
 import { decodePage } from '../../../daemon/web/page-text.ts';
-import { type Capabilities, type Fields, toFailure } from './action.ts';
+import { type Capabilities, type Fields, failure, toFailure } from './action.ts';
 import { type Hide, hiderOf, isPrivate, requestOf } from './credentials.ts';
 import { type Entry, feedEntries, jsonEntries, readerEntries } from './entries.ts';
 import type { Flow } from './flow-format.ts';
@@ -15,6 +15,8 @@ export interface FeedState {
   etag: string | null;
   modified: string | null;
   failures: number;
+  /** Set when the last failure may pass by itself. Such a feed is still tried at every run. */
+  is_transient?: boolean | undefined;
   /** With no failures, why a fallback had to be used. */
   problem: string | null;
   checked_at: number;
@@ -59,16 +61,25 @@ export function addressesOf({ source: { url, urls } }: Flow): string[] {
 export async function pollSource(poll: Poll): Promise<Polled> {
   const { flow, state, nowMs } = poll;
   const nothing = { entries: [], skipped: [] };
-  if (state.failures >= FAILURES_TO_TRIP && Math.abs(nowMs - state.checked_at) < DAY_MS && !poll.isManual)
+  const isTripped = state.failures >= FAILURES_TO_TRIP && !state.is_transient;
+  if (isTripped && Math.abs(nowMs - state.checked_at) < DAY_MS && !poll.isManual)
     return { ...nothing, state };
 
   const problems: string[] = [];
+  let is_transient: boolean | undefined;
   const hide = hiderOf(poll.address, flow.source.headers, poll.env);
   for (const [name, read] of routesOf(poll, hide)) {
     try {
       const { entries, validators } = await read();
       const problem = problems.length > 0 ? `${problems.join(' ')} ${name}: used instead.` : null;
-      const healthy = { ...state, ...validators, failures: 0, problem, checked_at: nowMs };
+      const healthy = {
+        ...state,
+        ...validators,
+        failures: 0,
+        is_transient: undefined,
+        problem,
+        checked_at: nowMs,
+      };
       if (!entries) return { ...nothing, state: healthy };
 
       const dateOf = ({ item }: Entry): number => Date.parse(String(item.published)) || 0;
@@ -80,12 +91,19 @@ export async function pollSource(poll: Poll): Promise<Polled> {
         skipped: newestFirst.slice(taken),
       };
     } catch (error) {
+      is_transient ??= toFailure(error).kind === 'transient';
       problems.push(`${name}: ${hide(toFailure(error).error).slice(0, 300)}`);
     }
   }
   return {
     ...nothing,
-    state: { ...state, failures: state.failures + 1, problem: problems.join(' '), checked_at: nowMs },
+    state: {
+      ...state,
+      failures: state.failures + 1,
+      is_transient,
+      problem: problems.join(' '),
+      checked_at: nowMs,
+    },
   };
 }
 
@@ -147,6 +165,7 @@ function routesOf({ flow: { source }, address, state, fallbacks, env, fetch }: P
 
 async function textOf(response: Response): Promise<string> {
   const body = Buffer.from(await response.arrayBuffer());
-  if (!response.ok) throw new Error(`It answered ${response.status}.`);
+  if (!response.ok)
+    throw failure(response.status === 429 ? 'transient' : 'error', `It answered ${response.status}.`);
   return decodePage(body, response.headers.get('content-type') ?? '');
 }

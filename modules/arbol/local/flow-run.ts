@@ -6,7 +6,7 @@ import { plural } from '../../../daemon/text.ts';
 import type { JobOutcome, Run } from '../../cron/index.ts';
 import type { Catalogue } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
-import { type Capabilities, type Failure, toFailure } from '../core/action.ts';
+import { type Capabilities, type Failure, holdsUpAll, toFailure } from '../core/action.ts';
 import { DIGEST_ITEMS, messageFor, postResults } from '../core/delivery.ts';
 import { payloadEntries } from '../core/entries.ts';
 import { afterFailure, processItem } from '../core/flow.ts';
@@ -38,6 +38,7 @@ export class FlowRun {
   private readonly tally = { new: 0, delivered: 0, filtered: 0, failed: 0, set_aside: 0 };
   private readonly notes: string[] = [];
   private failure: string | undefined;
+  private isDestinationBusy = false;
   private lastError: string | undefined;
   private readonly undeliverable = new Set<number>();
   private readonly memory: Values;
@@ -112,7 +113,7 @@ export class FlowRun {
         memory.set(`feed:${address}`, state);
         if (state.failures === FAILURES_TO_TRIP && before.failures < FAILURES_TO_TRIP)
           this.tell(
-            `A feed failed ${FAILURES_TO_TRIP} times in a row, and is now tried once a day. ${state.problem}`,
+            `A feed failed ${FAILURES_TO_TRIP} times in a row${state.is_transient ? '' : ', and is now tried once a day'}. ${state.problem}`,
           );
       });
       if (state.problem) problems.push(state.problem);
@@ -187,7 +188,7 @@ export class FlowRun {
         if (verdict.status === 'filtered') this.tally.filtered++;
       } else {
         this.fail(row, verdict, 'waiting');
-        if (verdict.kind === 'blocked') return;
+        if (holdsUpAll(verdict)) return;
         if (verdict.kind === 'error') failuresInARow++;
       }
 
@@ -204,7 +205,7 @@ export class FlowRun {
     const { flow, signal, undeliverable } = this;
     const { digest, type } = flow.destination;
 
-    for (let afterId = Math.max(0, ...undeliverable); !signal.aborted; ) {
+    for (let afterId = Math.max(0, ...undeliverable); !signal.aborted && !this.isDestinationBusy; ) {
       const rows = this.parts.queue.next(
         flow.id,
         'ready',
@@ -221,6 +222,7 @@ export class FlowRun {
         if (signal.aborted) return;
         for (const row of rows) this.fail(row, toFailure(error), 'ready');
         undeliverable.add(afterId);
+        this.isDestinationBusy = toFailure(error).kind === 'unavailable';
       }
     }
   }
@@ -262,9 +264,10 @@ export class FlowRun {
   }
 
   private fail(row: QueuedItem, failure: Failure, status: 'waiting' | 'ready'): void {
-    const { attempts, isSetAside } = afterFailure(this.flow, row.attempts, failure);
+    const { attempts, isSetAside } = afterFailure(this.flow, row, failure, this.parts.context.clock.now());
     const reason = this.parts.context.secrets.redact(failure.error);
-    this.parts.queue.update(row.id, { status: isSetAside ? 'set_aside' : status, attempts, reason });
+    if (attempts === row.attempts) this.parts.queue.explain(row.id, reason);
+    else this.parts.queue.update(row.id, { status: isSetAside ? 'set_aside' : status, attempts, reason });
     if (failure.kind === 'blocked') {
       this.block(reason);
       return;

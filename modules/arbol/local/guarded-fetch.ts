@@ -1,7 +1,8 @@
 import { messageOf } from '../../../daemon/errors.ts';
+import { isTransient } from '../../../daemon/transient.ts';
 import { systemResolver } from '../../../daemon/web/addresses.ts';
 import { fetchPage } from '../../../daemon/web/fetch-page.ts';
-import type { Capabilities } from '../core/action.ts';
+import { type Capabilities, failure } from '../core/action.ts';
 
 const NO_BODY = [204, 205, 304];
 
@@ -20,7 +21,8 @@ export function guardedFetch(allowPrivateHosts: string[], signal: AbortSignal): 
       signal: init?.signal ? AbortSignal.any([signal, init.signal]) : signal,
       sending: { method: request.method, headers: Object.fromEntries(request.headers), body },
     }).catch((error) => {
-      throw new Error(
+      throw failure(
+        isTransient(error) ? 'transient' : 'error',
         `${url.host} could not be fetched: ${messageOf(signal.aborted ? signal.reason : error)}`,
       );
     });

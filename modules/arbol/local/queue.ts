@@ -12,6 +12,7 @@ export interface QueuedItem {
   id: number;
   key: string;
   attempts: number;
+  updated_at: number;
   item: string;
   checkpoint: string | null;
   output: string | null;
@@ -71,7 +72,7 @@ export class Queue {
   /** Oldest first. */
   next(flow: string, status: ItemStatus, afterId: number, limit: number): QueuedItem[] {
     return this.context.db.all(
-      'SELECT id, key, attempts, item, checkpoint, output FROM arbol_items WHERE flow = ? AND status = ? AND id > ? ORDER BY id LIMIT ?',
+      'SELECT id, key, attempts, updated_at, item, checkpoint, output FROM arbol_items WHERE flow = ? AND status = ? AND id > ? ORDER BY id LIMIT ?',
       flow,
       status,
       afterId,
@@ -93,6 +94,12 @@ export class Queue {
     // Only what was paid for is worth waiting for the disk.
     if (step.cost_usd > 0) db.transaction(record);
     else db.withoutSync(record);
+  }
+
+  /** Says why an item waits, without counting that as a change to it. */
+  explain(id: number, reason: string): void {
+    const { db } = this.context;
+    db.withoutSync(() => db.run('UPDATE arbol_items SET reason = ? WHERE id = ?', reason, id));
   }
 
   update(

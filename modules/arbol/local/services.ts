@@ -103,6 +103,7 @@ async function askModel(
   const { status, reason, usage } = answer;
   if (status === 'success')
     return { text: answer.text, usage: { input: usage.input_tokens, output: usage.output_tokens } };
+  if (answer.is_transient) throw failure('unavailable', reason ?? status);
   if (status === 'refused') throw failure('final', `The model refused. ${reason}`);
   if (status === 'budget' && !reason?.includes('daily_budget_usd')) throw failure('blocked', purse.advice);
   throw failure(status === 'budget' || status === 'denied' ? 'blocked' : 'error', reason ?? status);

@@ -1,15 +1,22 @@
-import { type Failure, toFailure } from '../core/action.ts';
-import { DIGEST_ITEMS, messageFor, postResults } from '../core/delivery.ts';
-import { afterFailure, type Checkpoint, processItem } from '../core/flow.ts';
+import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
+import { type Failure, holdsUpAll, toFailure } from '../core/action.ts';
+import { DIGEST_ITEMS } from '../core/delivery.ts';
+import { type Checkpoint, processItem } from '../core/flow.ts';
 import type { Flow } from '../core/flow-format.ts';
 import { costOf, type Pipeline, type PipelineResult } from '../core/pipeline.ts';
-import { boundedFetch } from './bounded-fetch.ts';
+import { deliver } from './deliver.ts';
 import { Items, type Row } from './items.ts';
-import type { Env, QueueMessage } from './platform.ts';
-import { sendMessage } from './send.ts';
+import { type Env, type QueueMessage, STEPS_IN_BATCH } from './platform.ts';
 import { callWorker, type Handler, serve } from './serve.ts';
 
 const RETRY_SECONDS = 300;
+/** After this many deliveries of a message, its item waits in D1 for the producer's next run. */
+const MAX_WAITS = 4;
+
+/** How long the flow is left alone when nothing can pass. ntfy bans an address that goes on after a 429. */
+const REST_MS = { unavailable: MINUTE_MS, blocked: HOUR_MS };
+
+const OUT_OF_STEPS: Failure = { success: false, kind: 'transient', error: 'It goes on in the next batch.' };
 
 export interface ConsumerSettings {
   flow: Flow;
@@ -19,57 +26,87 @@ export interface ConsumerSettings {
 interface Batch extends ConsumerSettings {
   env: Env;
   items: Items;
+  stepsLeft: number;
+  day: string;
+  spentUsd?: number;
 }
 
 /** Takes each queued item through the pipeline. D1 says what is done, so a repeated message does nothing. */
 export function consumerWorker(
   settings: ConsumerSettings,
 ): Handler & { queue(batch: { messages: QueueMessage[] }, env: Env): Promise<void> } {
-  const { digest } = settings.flow.destination;
+  const { flow } = settings;
 
   return {
     ...serve({}),
     async queue({ messages }, env) {
       const items = await Items.open(env.DB);
-      const batch = { ...settings, env, items };
-      let isBlocked = false;
+      const day = new Date().toISOString().slice(0, 10);
+      const batch: Batch = { ...settings, env, items, day, stepsLeft: STEPS_IN_BATCH };
+      const rest = await items.rest();
+      // A message that comes again has done its waiting.
+      let stop = rest && messages.every(({ attempts }) => attempts === 1) ? rest.kind : undefined;
+      const restAfter = async (failure: Failure | undefined): Promise<void> => {
+        if (!holdsUpAll(failure)) return;
+        stop = failure.kind;
+        await items.beginRest(failure.kind, REST_MS[failure.kind]);
+      };
 
+      const outcomes = new Map<QueueMessage, Failure | undefined>();
       for (const message of messages) {
-        const find = (status: string) =>
-          items.select('SELECT * FROM items WHERE key = ? AND status = ?', message.body.key, status);
-        const [waiting] = isBlocked ? [] : await find('waiting');
-        let failure: Failure | undefined = waiting && (await work(batch, waiting));
-        if (!failure && !digest) failure = await deliver(batch, await find('ready'));
-
-        // A blocked item stays in D1, and the producer's next run queues it again.
-        isBlocked ||= failure?.kind === 'blocked';
-        if (failure?.kind === 'error') message.retry({ delaySeconds: RETRY_SECONDS });
-        else message.ack();
+        if (stop) break;
+        const failure = await advance(batch, message.body.key);
+        outcomes.set(message, failure);
+        await restAfter(failure);
       }
 
-      if (!digest || (await hasJustFailed(items))) return;
-      const untried = await items.select(
-        `SELECT id FROM items WHERE status = 'waiting' AND attempts = 0 LIMIT 1`,
-      );
-      const ready = await items.select(
-        `SELECT * FROM items WHERE status = 'ready' ORDER BY id LIMIT ?`,
-        DIGEST_ITEMS,
-      );
-      if (isBlocked || untried.length === 0 || ready.length === DIGEST_ITEMS) await deliver(batch, ready);
+      const wasStopped = stop !== undefined && outcomes.size === 0;
+      if (flow.destination.digest && !wasStopped)
+        await restAfter(await deliverDigest(batch, stop === 'blocked'));
+      for (const message of messages) settle(message, outcomes.get(message), stop);
     },
   };
 }
 
-/** One run is many batches. If each tried the digest, a short outage would use up its attempts. */
-async function hasJustFailed(items: Items): Promise<boolean> {
-  const failed = await items.select(
-    `SELECT id FROM items WHERE status = 'ready' AND attempts > 0 AND updated_at > ? LIMIT 1`,
-    Date.now() - RETRY_SECONDS * 1000,
-  );
-  return failed.length > 0;
+/** A message that is acknowledged leaves an unfinished item in D1, and the producer's next run queues that again. */
+function settle(message: QueueMessage, failure: Failure | undefined, stop: string | undefined): void {
+  const mayPass = failure?.kind === 'transient' || stop === 'unavailable';
+  if (failure === OUT_OF_STEPS) message.retry({ delaySeconds: 0 });
+  else if (failure?.kind === 'error' || (mayPass && !(message.attempts >= MAX_WAITS)))
+    message.retry({ delaySeconds: RETRY_SECONDS });
+  else message.ack();
 }
 
-async function work(batch: Batch, row: Row): Promise<Failure | undefined> {
+async function advance(batch: Batch, key: string): Promise<Failure | undefined> {
+  const { flow, env, items } = batch;
+  const [found] = await items.select('SELECT * FROM items WHERE key = ?', key);
+  const row = found?.status === 'waiting' ? await work(batch, found) : found;
+  if (row && 'error' in row) return row;
+  return row?.status === 'ready' && !flow.destination.digest ? deliver(flow, env, items, [row]) : undefined;
+}
+
+async function deliverDigest({ flow, env, items }: Batch, isBlocked: boolean): Promise<Failure | undefined> {
+  const ready = await items.select(
+    `SELECT * FROM items WHERE status = 'ready' ORDER BY id LIMIT ?`,
+    DIGEST_ITEMS,
+  );
+  // One run is many batches. If each tried the digest, a short outage would use up its attempts.
+  const failedSinceMs = Date.now() - RETRY_SECONDS * SECOND_MS;
+  if (
+    ready.length === 0 ||
+    ready.some(({ attempts, updated_at }) => attempts > 0 && updated_at > failedSinceMs)
+  )
+    return undefined;
+
+  const untried = await items.select(
+    `SELECT id FROM items WHERE status = 'waiting' AND reason IS NULL LIMIT 1`,
+  );
+  const isWhole = isBlocked || untried.length === 0 || ready.length === DIGEST_ITEMS;
+  return isWhole ? deliver(flow, env, items, ready) : undefined;
+}
+
+/** Gives the item as it then is, or why it is unfinished. */
+async function work(batch: Batch, row: Row): Promise<Row | Failure> {
   const { flow, pipeline, items } = batch;
   const verdict = await processItem({
     flow,
@@ -78,80 +115,47 @@ async function work(batch: Batch, row: Row): Promise<Failure | undefined> {
     checkpoint: JSON.parse(row.checkpoint ?? 'null'),
     run: (from) => runSteps(batch, row, from),
   }).catch(toFailure);
-  if (!verdict.success) return fail(batch, [row], verdict);
+  if (!verdict.success) {
+    if (verdict.error === OUT_OF_STEPS.error) return OUT_OF_STEPS;
+    await items.fail(flow, [row], verdict);
+    return verdict;
+  }
 
   const { status, reason, output } = verdict;
-  await items.update(row.id, {
-    status,
-    reason,
-    attempts: 0,
-    checkpoint: null,
-    output: JSON.stringify(output),
-  });
-  return undefined;
+  const change = { status, reason, attempts: 0, checkpoint: null, output: JSON.stringify(output) };
+  await items.update(row.id, change);
+  return { ...row, ...change, updated_at: Date.now() };
 }
 
-async function runSteps(
-  { flow, pipeline, env, items }: Batch,
-  row: Row,
-  from: Checkpoint,
-): Promise<PipelineResult> {
+async function runSteps(batch: Batch, row: Row, from: Checkpoint): Promise<PipelineResult> {
+  const { flow, pipeline, env, items, day } = batch;
   let result: PipelineResult = { success: true, output: from.value, position: from, steps: [] };
 
   for (let left = pipeline.actions.length - from.done.length; left > 0 && result.success; left--) {
-    const day = new Date().toISOString().slice(0, 10);
-    const [spent] = await items.select<{ usd: number }>('SELECT usd FROM spend WHERE day = ?', day);
+    if (batch.stepsLeft-- <= 0) return { ...OUT_OF_STEPS, position: result.position, steps: [] };
+
+    batch.spentUsd ??=
+      (await items.select<{ usd: number }>('SELECT usd FROM spend WHERE day = ?', day))[0]?.usd ?? 0;
     result = await callWorker<PipelineResult>(
       env,
       pipeline.name,
       '/step',
       result.position,
-      flow.budgetUsd - (spent?.usd ?? 0),
+      flow.budgetUsd - batch.spentUsd,
     );
 
     const costUsd = costOf(result.steps);
+    batch.spentUsd += costUsd;
     if (costUsd > 0)
       await items.change(
-        'INSERT INTO spend VALUES (?1, ?2) ON CONFLICT DO UPDATE SET usd = usd + ?2',
+        'INSERT INTO spend VALUES (?, ?) ON CONFLICT DO UPDATE SET usd = usd + excluded.usd',
         day,
         costUsd,
       );
-    await items.update(row.id, {
-      checkpoint: JSON.stringify({ ...result.position, iteration: from.iteration }),
-    });
+    if (result.success)
+      await items.update(row.id, {
+        checkpoint: JSON.stringify({ ...result.position, iteration: from.iteration }),
+      });
   }
   return result;
-}
-
-/** The results of a `file` destination stay in D1, where `GET /items` reads them. */
-async function deliver(batch: Batch, rows: Row[]): Promise<Failure | undefined> {
-  const { flow, env, items } = batch;
-  if (rows.length === 0) return undefined;
-
-  const results = rows.map(({ key, output }) => ({ key, output: JSON.parse(output ?? '{}') }));
-  try {
-    if (flow.destination.type === 'webhook') await postResults(flow, results, env, boundedFetch);
-    else if (flow.destination.type !== 'file') await sendMessage(env, messageFor(flow, results));
-  } catch (error) {
-    return fail(batch, rows, toFailure(error));
-  }
-  const ids = JSON.stringify(rows.map(({ id }) => id));
-  await items.change(
-    `UPDATE items SET status = 'delivered', item = NULL WHERE id IN (SELECT value FROM json_each(?))`,
-    ids,
-  );
-  return undefined;
-}
-
-async function fail({ flow, items }: Batch, rows: Row[], failure: Failure): Promise<Failure> {
-  console.error(failure.error);
-  for (const row of rows) {
-    const { attempts, isSetAside } = afterFailure(flow, row.attempts, failure);
-    await items.update(row.id, {
-      attempts,
-      status: isSetAside ? 'set_aside' : row.status,
-      reason: failure.error,
-    });
-  }
-  return failure;
 }

@@ -1,3 +1,4 @@
+import { isTransientStatus } from '../../../daemon/transient.ts';
 import { type Capabilities, DEFAULT_MAX_TOKENS, failure, fieldAt, type Tier } from '../core/action.ts';
 import type { Env } from './platform.ts';
 
@@ -66,7 +67,11 @@ export function modelCaller(
     });
     if (!response.ok) {
       purse.spentUsd -= worstUsd;
-      const kind = [401, 402, 403].includes(response.status) ? 'blocked' : 'error';
+      const kind = [401, 402, 403].includes(response.status)
+        ? 'blocked'
+        : isTransientStatus(response.status)
+          ? 'unavailable'
+          : 'error';
       throw failure(
         kind,
         `The model's API answered ${response.status}: ${(await response.text()).slice(0, 200)}`,

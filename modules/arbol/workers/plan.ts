@@ -11,15 +11,14 @@ import { addressesOf } from '../core/sources.ts';
 import { VARIABLE } from '../core/variables.ts';
 import type { ActionSettings } from './action-worker.ts';
 import { KEY_NAMES, type ModelSettings } from './model.ts';
-import { bindingOf } from './platform.ts';
+import { bindingOf, MAX_BATCH_SIZE, STEPS_IN_BATCH } from './platform.ts';
 import { EMAIL_SECRETS, NTFY_SECRETS } from './send.ts';
 import { triggerOf } from './triggers.ts';
 
 const COMPATIBILITY_DATE = '2026-04-01';
 
-/** A batch makes several subrequests for each step of each item, and may make 1,000. */
-const STEPS_IN_BATCH = 100;
-const MAX_BATCH_SIZE = 10;
+/** The most that Queues allows. An item with more steps than fit in one batch needs a delivery for each batch. */
+const MAX_RETRIES = 100;
 
 export interface PlannedWorker {
   name: string;
@@ -187,7 +186,7 @@ function planFlow(
           queue: name,
           max_batch_size: Math.max(1, Math.min(MAX_BATCH_SIZE, fitting)),
           max_batch_timeout: 1,
-          max_retries: flow.maxAttempts,
+          max_retries: MAX_RETRIES,
           max_concurrency: 1,
         },
       ],

@@ -23,6 +23,8 @@ export interface Service {
 
 export interface QueueMessage {
   body: { key: string };
+  /** 1 at its first delivery. */
+  attempts: number;
   ack(): void;
   retry(options: { delaySeconds: number }): void;
 }
@@ -39,6 +41,13 @@ export interface Env extends Fields {
     };
   };
 }
+
+/**
+ * One invocation on the free plan may make 50 D1 queries, and call 32 Workers. A step takes two of each, an item up to
+ * three more queries, and a batch up to eleven.
+ */
+export const STEPS_IN_BATCH = 10;
+export const MAX_BATCH_SIZE = 5;
 
 export const YEAR_SECONDS = 365 * 24 * 60 * 60;
 

@@ -1,6 +1,14 @@
+import { DAY_MS } from '../../../daemon/clock.ts';
 import { digestOfText, type Entry, payloadEntries } from '../core/entries.ts';
 import type { Flow } from '../core/flow-format.ts';
-import { addressesOf, type FeedState, NEW_FEED, type Poll, pollSource } from '../core/sources.ts';
+import {
+  addressesOf,
+  FAILURES_TO_TRIP,
+  type FeedState,
+  NEW_FEED,
+  type Poll,
+  pollSource,
+} from '../core/sources.ts';
 import { isDue, skipsTicks } from '../core/timing.ts';
 import { boundedFetch } from './bounded-fetch.ts';
 import { isSlot } from './is-slot.ts';
@@ -12,6 +20,14 @@ import { type Handler, serve } from './serve.ts';
 const BATCH_SIZE = 100;
 const MAX_QUEUED = 20_000;
 const REMEMBERED_MARKS = 10_000;
+
+/** A feed that never changes is still written this often, so that its value does not expire. */
+const REFRESH_MS = 30 * DAY_MS;
+
+interface KnownFeed {
+  state: FeedState;
+  marks: string[];
+}
 
 export interface ProducerSettings {
   flow: Flow;
@@ -27,7 +43,7 @@ export function producerWorker(
 
   return {
     ...serve({
-      'POST /trigger': ({ env, text }) => produce(settings, env, true, text),
+      'POST /trigger': async ({ env, text }) => produce(settings, env, await Items.open(env.DB), true, text),
       async 'POST /retry'({ env }) {
         const requeue = `UPDATE items SET status = iif(output IS NULL, 'waiting', 'ready'), attempts = 0, reason = NULL WHERE status = 'set_aside'`;
         return { requeued: await (await Items.open(env.DB)).change(requeue) };
@@ -47,28 +63,32 @@ export function producerWorker(
     async scheduled({ scheduledTime }, env) {
       const { cron } = flow.schedule;
       if (cron && !isSlot(cron, timezone, scheduledTime - (scheduledTime % 60_000))) return;
+      const items = await Items.open(env.DB);
       if (skipsTicks(flow)) {
-        if (!isDue(flow, (await env.KV.get<number>('ran_at', 'json')) ?? 0, scheduledTime)) return;
-        await env.KV.put('ran_at', String(scheduledTime), { expirationTtl: YEAR_SECONDS });
+        if (!isDue(flow, (await items.mark('ran')) ?? 0, scheduledTime)) return;
+        await items.setMark('ran', scheduledTime);
       }
-      const { problems } = await produce(settings, env, false, '');
+      const { problems } = await produce(settings, env, items, false, '');
       for (const problem of problems) console.error(problem);
     },
   };
 }
 
-async function produce({ flow, fallbacks }: ProducerSettings, env: Env, isManual: boolean, payload: string) {
-  const items = await Items.open(env.DB);
+async function produce(
+  { flow, fallbacks }: ProducerSettings,
+  env: Env,
+  items: Items,
+  isManual: boolean,
+  payload: string,
+) {
   const problems: string[] = [];
-  let added =
-    payload && flow.source.type === 'webhook'
-      ? await items.add(await payloadEntries(payload, flow.source))
-      : 0;
+  const fresh = payload && flow.source.type === 'webhook' ? await payloadEntries(payload, flow.source) : [];
+  const changed = new Map<string, KnownFeed>();
 
   for (const address of addressesOf(flow)) {
     // One value for each feed keeps a run far below the limit on subrequests.
     const name = `feed:${await digestOfText(address)}`;
-    const known = (await env.KV.get<{ state: FeedState; marks: string[] }>(name, 'json')) ?? {
+    const known = (await env.KV.get<KnownFeed>(name, 'json')) ?? {
       state: NEW_FEED,
       marks: [],
     };
@@ -86,20 +106,39 @@ async function produce({ flow, fallbacks }: ProducerSettings, env: Env, isManual
     const seen = new Set(known.marks);
     const isNew = ({ key, link }: Entry): boolean =>
       !seen.has(key) && !seen.has(key === link ? `link:${link}` : link);
-    added += await items.add(entries.filter(isNew));
+    fresh.push(...entries.filter(isNew));
 
     const current = [...entries, ...skipped].flatMap(({ key, link }) => [key, `link:${link}`]);
     const marks = [...new Set([...current, ...known.marks])].slice(0, current.length + REMEMBERED_MARKS);
-    await env.KV.put(name, JSON.stringify({ state, marks }), { expirationTtl: YEAR_SECONDS });
+    if (current.some((mark) => !seen.has(mark)) || isWorthSaving(known.state, state))
+      changed.set(name, { state, marks });
     if (state.problem) problems.push(state.problem);
   }
 
+  // A feed counts as seen only once its items are stored.
+  const added = await items.add(fresh);
+  for (const [name, feed] of changed)
+    await env.KV.put(name, JSON.stringify(feed), { expirationTtl: YEAR_SECONDS });
+
+  // Each queued message costs three of the free plan's 10,000 daily operations, even if nothing can be done with it.
+  if (isManual) await items.endRest();
+  const isResting = !isManual && (await items.rest()) !== undefined;
   const unfinished = await items.select<{ key: string }>(
     `SELECT key FROM items WHERE status IN ('waiting', 'ready') ORDER BY id LIMIT ?`,
-    MAX_QUEUED,
+    isResting ? 0 : MAX_QUEUED,
   );
   for (let start = 0; start < unfinished.length; start += BATCH_SIZE)
     await env.QUEUE.sendBatch(unfinished.slice(start, start + BATCH_SIZE).map((body) => ({ body })));
   await items.prune();
   return { success: true, new: added, queued: unfinished.length, problems };
+}
+
+/** The free plan allows 1,000 writes to KV a day. A new time or ETag alone is not worth one: some servers give one each time. */
+function isWorthSaving(before: FeedState, after: FeedState): boolean {
+  const isLongOutage = after.is_transient && before.is_transient && before.failures >= FAILURES_TO_TRIP;
+  return (
+    (after.failures !== before.failures && !isLongOutage) ||
+    (before.fetched_at === null && after.fetched_at !== null) ||
+    after.checked_at - before.checked_at > REFRESH_MS
+  );
 }

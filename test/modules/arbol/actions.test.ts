@@ -211,6 +211,7 @@ test('transcripts come from yt-dlp, and transcriptions from the configured serve
     'yt-dlp is not on the PATH',
   );
   const script = `#!/bin/sh\nwhile [ "$1" != -o ]; do shift; done\necho 'v1 "A talk"'
+for track in en-ar en-GB; do printf 'WEBVTT\\n\\n00:01 --> 00:02\\nanother track\\n' > "$2.$track.vtt"; done
 printf 'WEBVTT\\n\\n00:01 --> 00:02\\n<c>one</c>\\n\\n00:02 --> 00:03\\none\\ntwo\\n' > "$2.en.vtt"`;
   writeFileSync(join(pulse.home.bin, 'yt-dlp'), script, { mode: 0o755 });
   expect((await runAction(pulse, 'A_EXTRACT_TRANSCRIPT', { url })).output).toMatchObject({

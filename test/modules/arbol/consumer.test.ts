@@ -1,25 +1,13 @@
-import Database from 'better-sqlite3';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { consumerWorker } from '../../../modules/arbol/workers/consumer.ts';
 import { Items } from '../../../modules/arbol/workers/items.ts';
 import { site } from '../../support/arbol.ts';
-
-/** D1's interface over a real database. */
-function d1(db) {
-  const prepare = (sql, values = []) => ({
-    bind: (...bound) => prepare(sql, bound),
-    run: async () => ({ meta: db.prepare(sql).run(...values) }),
-    all: async () => ({ results: db.prepare(sql).all(...values) }),
-  });
-  return { prepare, batch: (statements) => Promise.all(statements.map(({ run }) => run())) };
-}
+import { freePlan } from '../../support/free-plan.ts';
 
 test('a digest loses one attempt to a short outage, however many batches come', async () => {
   const target = await site('');
   target.status = 503;
-  const db = new Database(':memory:');
-  onTestFinished(() => void db.close());
-  const env = { DB: d1(db) };
+  const { db, env } = freePlan();
   await Items.open(env.DB);
   db.exec(`INSERT INTO items (key, status, updated_at, output) VALUES ('a', 'ready', 0, '{}')`);
   const destination = { type: 'webhook', url: target.url, headers: {}, digest: true };

@@ -18,7 +18,11 @@ async function readArticle(
   response: Response,
   url: URL,
 ): Promise<{ title?: string | null; content: string }> {
-  if (!response.ok) throw new Error(`${url.host} answered ${response.status}.`);
+  if (!response.ok)
+    throw failure(
+      response.status === 429 ? 'transient' : 'error',
+      `${url.host} answered ${response.status}.`,
+    );
   const type = response.headers.get('content-type') ?? 'text/html';
   if (!/^text\/|html/i.test(type)) throw failure('final', `The page is ${type}, not text.`);
 

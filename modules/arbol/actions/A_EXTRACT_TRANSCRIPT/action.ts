@@ -35,13 +35,20 @@ export default {
     // This throws for a private address, which yt-dlp would not mind.
     await capabilities.fetch(url, { method: 'HEAD' });
 
+    // yt-dlp matches in any case, and calls English from Arabic en-ar. Only a region, as in en-GB, is in capitals.
+    const tracks = `${language},${language}-orig,${language}-(?-i:[A-Z]{2}|[A-Z][a-z]{3}|[0-9]{3})`;
     const { stdout, stderr, code } = await capabilities.shell(`folder=$(mktemp -d) || exit 1
 trap 'rm -rf "$folder"' EXIT
-yt-dlp ${OPTIONS} --sub-langs ${shellQuote(`${language},${language}-orig,${language}-[A-Z]{2}`)} -o "$folder/video" -- ${shellQuote(url)} || exit
-for file in "$folder"/*.vtt; do [ -f "$file" ] && cat "$file"; break; done
+yt-dlp ${OPTIONS} --sub-langs ${shellQuote(tracks)} -o "$folder/video" -- ${shellQuote(url)} || exit
+name="$folder"/video.${shellQuote(language)}
+for file in "$name.vtt" "$name"-[[:upper:][:digit:]]*.vtt "$name-orig.vtt"; do [ -f "$file" ] && cat "$file" && break; done
 exit 0`);
     if (code === NOT_INSTALLED) throw failure('blocked', 'yt-dlp is not on the PATH. Install it.');
-    if (code !== 0) throw new Error(`yt-dlp failed: ${stderr.trim().slice(-300)}`);
+    if (code !== 0)
+      throw failure(
+        /HTTP Error 429/.test(stderr) ? 'transient' : 'error',
+        `yt-dlp failed: ${stderr.trim().slice(-300)}`,
+      );
 
     const [, video_id, title = 'null', vtt = ''] = /^(\S+) (".*")\n([\s\S]*)/.exec(stdout) ?? [];
     const content = textOfSubtitles(vtt).slice(0, MAX_LENGTH);
