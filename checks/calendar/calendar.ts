@@ -5,6 +5,7 @@ import { requestOutside } from '../../daemon/outside-request.ts';
 import { plural } from '../../daemon/text.ts';
 import { decodeText, readFileBytes } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
+import { isTransient } from '../../daemon/transient.ts';
 import { isWebAddress } from '../../daemon/validate.ts';
 import type { CheckSettings } from '../../modules/checks/config.ts';
 import { clockTime } from '../../modules/notify/quiet-hours.ts';
@@ -61,6 +62,7 @@ export const checkCalendar: Check<CheckSettings<'calendar'>, CalendarState> = as
     ...partial(
       readings.flatMap(({ problems }) => problems),
       readings.some(({ isUnread }) => !isUnread),
+      readings.flatMap(({ outages = [] }) => outages),
     ),
   };
 };
@@ -88,7 +90,7 @@ export function readSources(context: Context, window: Window): Promise<Reading[]
         occurrences: [],
         problems: [messageOf(error)],
         isUnread: true,
-        errors: [error],
+        outages: isTransient(error) ? [messageOf(error)] : [],
       })),
     ),
   );

@@ -19,8 +19,8 @@ export interface Reading {
   problems: string[];
   /** None of the source could be read. */
   isUnread?: boolean;
-  /** What was thrown for each calendar that could not be fetched. The first error is at the end of its `cause` chain. */
-  errors?: unknown[];
+  /** Those of the problems that are transient. */
+  outages?: string[];
 }
 
 /** A calendar's server answered with an HTTP failure. */

@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { type Clock, isoTime, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { type OutsideResponse, readJson, requestOutside } from '../../daemon/outside-request.ts';
+import { isTransient } from '../../daemon/transient.ts';
 import type { Schema } from '../../daemon/validate.ts';
 import type { CheckSettings } from '../../modules/checks/config.ts';
 import { oneLine } from '../check.ts';
@@ -65,19 +66,20 @@ export async function readGoogle(
     timeZone: window.timezone,
   };
   const reading: Reading = { occurrences: [], problems: [] };
-  const errors: unknown[] = [];
+  const outages: string[] = [];
   await Promise.all(
     ids.map((id) =>
       listAll(session, `/calendars/${encodeURIComponent(id)}/events`, query, eventEntry).then(
         (events) => reading.occurrences.push(...events.flatMap(toOccurrence)),
         (error) => {
-          reading.problems.push(`The calendar ${oneLine(id)} could not be read. ${messageOf(error)}`);
-          errors.push(error);
+          const problem = `The calendar ${oneLine(id)} could not be read. ${messageOf(error)}`;
+          reading.problems.push(problem);
+          if (isTransient(error)) outages.push(problem);
         },
       ),
     ),
   );
-  return { ...reading, errors, isUnread: reading.problems.length === ids.length };
+  return { ...reading, outages, isUnread: reading.problems.length === ids.length };
 }
 
 async function signIn(clock: Clock, signal: AbortSignal, settings: Settings): Promise<string> {

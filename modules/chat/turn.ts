@@ -95,6 +95,8 @@ function streamReply({ context, inbox, surface }: TurnParts, { id, chat }: Store
   const open = () => surface.showProgress?.(chat, (draft) => inbox.setDraft(id, draft));
   let progress = open();
   let turnId: number | undefined;
+  /** What the model wrote before its latest tool call. It stays in the draft, since it may be the answer. */
+  let earlier = '';
   let text = '';
   let paused: Promise<void> | undefined;
 
@@ -104,13 +106,15 @@ function streamReply({ context, inbox, surface }: TurnParts, { id, chat }: Store
     if (type === 'agent.text') {
       text += String(data.text);
       progress ??= open();
-      progress?.show(context.secrets.redact(text));
+      progress?.show(context.secrets.redact(earlier + text));
     } else if (type === 'agent.tool' || type === 'agent.retry') {
+      if (type === 'agent.tool' && text.trim()) earlier += `${text.trim()}\n\n`;
       text = '';
     } else if (type === 'agent.approval' && progress) {
       // What comes after the user's decision belongs below it, in a new message.
       paused = progress.end().then(() => inbox.setDraft(id, null));
       progress = undefined;
+      earlier = '';
     } else if (type === 'agent.decision') {
       progress ??= open();
     }

@@ -174,8 +174,8 @@ describe('an ICS calendar', () => {
     const url = await serve((_, response) => sendJson(response, 503, {}));
     const { signal } = new AbortController();
     const context = { settings: { ics: [url], google: {} }, clock: new TestClock(NOW), signal };
-    const [{ errors }] = await readSources(context, { fromMs: 0, toMs: 1, timezone: 'UTC' });
-    expect(errors).toMatchObject([{ status: 503, cause: { message: 'it answered 503' } }]);
+    const [{ outages }] = await readSources(context, { fromMs: 0, toMs: 1, timezone: 'UTC' });
+    expect(outages).toEqual([expect.stringContaining('it answered 503')]);
   });
 });
 

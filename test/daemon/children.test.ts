@@ -16,7 +16,7 @@ it('ends, at the deadline, a descendant that made a process group of its own', a
   await expect.poll(() => isAlive(Number(pulse.home.read('pid')))).toBe(false);
 });
 
-it.runIf(process.platform === 'linux')(
+it.runIf(process.platform === 'linux' && findProgram('setsid', process.env.PATH))(
   'does not wait for a dead child that nobody has collected',
   async () => {
     // The inner sleep stays in the group. Its parent leaves, and never collects it.

@@ -145,8 +145,11 @@ describe('a shell command', () => {
   it('shows each program that bash really runs, or says that it cannot tell', () => {
     const home = makeHome();
     const places = placesOf(home);
-    for (const name of ['nice', 'timeout'])
-      symlinkSync(findProgram(name, process.env.PATH), join(home.bin, name));
+    symlinkSync(findProgram('nice', process.env.PATH), join(home.bin, 'nice'));
+    // macOS has no timeout.
+    const timeout = findProgram('timeout', process.env.PATH);
+    if (timeout) symlinkSync(timeout, join(home.bin, 'timeout'));
+    else home.write('../bin/timeout', '#!/bin/sh\nshift 3\nexec "$@"\n', 0o755);
     home.write('../bin/probe', '#!/bin/sh\necho "probe${*:+ $*}" >> "$HOME/ran"\n', 0o755);
 
     forAll(
