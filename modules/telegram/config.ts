@@ -8,7 +8,7 @@ export const NO_TOKEN = 'Set TELEGRAM_BOT_TOKEN in .env to the token that BotFat
 const transcriptionSchema = z.object({
   base_url: z.optional(serviceUrl),
   api_key: z.optional(z.string()),
-  model: z._default(z.string(), 'whisper-1'),
+  model: z.optional(z.string()),
   daily_minutes: z._default(integerBetween(0, 1440), 30),
 });
 

@@ -5,6 +5,7 @@ import { formatBytes, LIMITS } from '../../daemon/limits.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readJson, requestOutside } from '../../daemon/outside-request.ts';
 import type { RecentFailures } from '../../daemon/recent-failures.ts';
+import { withTranscriptionModel } from '../../daemon/transcription-model.ts';
 import type { Attachment, TurnRequest } from '../agent/index.ts';
 import type { Bot } from './bot.ts';
 import type { TelegramConfig } from './config.ts';
@@ -79,9 +80,6 @@ async function transcribe(parts: ContentParts, file: FileReference): Promise<str
       `This would pass the ${daily_minutes} minutes of speech allowed in a day. Type your message, or raise daily_minutes under [telegram.transcription].`,
     );
 
-  const body = new FormData();
-  body.set('model', model);
-  body.set('file', new Blob([bytes]), file.name);
   const fail = (error: unknown): never => {
     if (!signal.aborted)
       failures.note(
@@ -90,22 +88,26 @@ async function transcribe(parts: ContentParts, file: FileReference): Promise<str
       );
     throw error;
   };
-  const response = await requestOutside(context.clock, {
-    url: `${base_url}/audio/transcriptions`,
-    method: 'POST',
-    headers: api_key ? { authorization: `Bearer ${api_key}` } : {},
-    body,
-    timeoutMs: TRANSCRIPTION_TIMEOUT_MS,
-    signal,
+  const response = await withTranscriptionModel(model, (name) => {
+    const body = new FormData();
+    body.set('model', name);
+    body.set('file', new Blob([bytes]), file.name);
+    return requestOutside(context.clock, {
+      url: `${base_url}/audio/transcriptions`,
+      method: 'POST',
+      headers: api_key ? { authorization: `Bearer ${api_key}` } : {},
+      body,
+      timeoutMs: TRANSCRIPTION_TIMEOUT_MS,
+      signal,
+    });
   }).catch(fail);
 
   const text = response.status === 200 ? readJson(response, transcript)?.text.trim() : undefined;
-  if (text === undefined)
-    fail(
-      new Error(
-        `The transcription service answered ${response.status}. Check [telegram.transcription] in PULSE.toml.`,
-      ),
-    );
+  const advice =
+    response.status === 402
+      ? "Check your account's plan and credit."
+      : 'Check [telegram.transcription] in PULSE.toml.';
+  if (text === undefined) fail(new Error(`The transcription service answered ${response.status}. ${advice}`));
 
   failures.clear('transcription');
   if (text) return text;

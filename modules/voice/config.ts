@@ -2,8 +2,11 @@ import * as z from 'zod/mini';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { integerBetween, serviceUrl } from '../../daemon/validate.ts';
 
-/** George, one of the voices that ElevenLabs gives every account. */
-export const STOCK_VOICE_ID = 'JBFqnCBsd6RMkjVDRZzb';
+/**
+ * Eldrin, one of the voices that ElevenLabs names in place of its default ones, which end on 31 December 2026. They are
+ * library voices, which a free plan cannot use through the API.
+ */
+export const STOCK_VOICE_ID = '6WwXjDDEMyNmFG95zycZ';
 
 export const voiceSchema = z.object({
   voice: z.prefault(
@@ -11,7 +14,7 @@ export const voiceSchema = z.object({
       enabled: z.optional(z.boolean()),
       elevenlabs_api_key: z.optional(z.string()),
       api_url: z._default(serviceUrl, 'https://api.elevenlabs.io'),
-      model: z._default(z.string(), 'eleven_turbo_v2_5'),
+      model: z._default(z.string(), 'eleven_flash_v2_5'),
       default_voice_id: z.optional(z.string()),
       voice_id: z.optional(z.string()),
       default_voice_enabled: z._default(z.boolean(), true),

@@ -11,7 +11,7 @@ import { truncate } from '../../daemon/text.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { isWebPage } from '../../daemon/web/is-web-page.ts';
 import { AudioCache } from './audio-cache.ts';
-import { apiKey, type VoiceContext } from './config.ts';
+import { apiKey, STOCK_VOICE_ID, type VoiceContext } from './config.ts';
 import type { AudioFormat } from './programs.ts';
 import type { Utterance } from './utterance.ts';
 
@@ -25,14 +25,30 @@ const ACCOUNT_PAUSE_MS = 10 * MINUTE_MS;
 const errorAnswer = z.object({
   detail: z.union([
     z.string(),
-    z.object({ status: z.optional(z.string()), message: z.optional(z.string()) }),
+    z.object({
+      status: z.optional(z.string()),
+      code: z.optional(z.string()),
+      message: z.optional(z.string()),
+    }),
   ]),
 });
 
+const voiceList = z.object({
+  voices: z.array(z.object({ voice_id: z.string(), category: z.nullish(z.string()) })),
+});
+
+/** The kinds of voice that need no paid plan, the longest lasting first. */
+const OWN_CATEGORIES = ['generated', 'cloned', 'premade'];
+
+/** The voice is gone, or the plan does not include it. Another may work. */
+class VoiceRefused extends Error {}
+
 /** Turns speech into an audio file. Every failure is thrown with a reason that is fit for health. */
 export class ElevenLabs {
-  /** Set while the key or the quota is at fault, which only the user can mend. */
+  /** Set while the key, the plan or the quota is at fault, which only the user can mend. */
   accountProblem: string | undefined;
+  /** A voice of the account's, in use because the stock voice was refused. */
+  standInVoiceId: string | undefined;
   private pause: (Period & { error: unknown }) | undefined;
   private readonly cache: AudioCache;
   private readonly context: VoiceContext;
@@ -42,7 +58,44 @@ export class ElevenLabs {
     this.cache = new AudioCache(join(context.paths.state, 'voice-cache'), context.clock);
   }
 
-  async audioFile(
+  async audioFile(utterance: Utterance, format: AudioFormat, signal: AbortSignal): Promise<string> {
+    if (utterance.voiceId !== STOCK_VOICE_ID) return this.synthesize(utterance, format, signal);
+
+    const voiceId = this.standInVoiceId ?? STOCK_VOICE_ID;
+    const wasPaused = this.isPaused();
+    try {
+      return await this.synthesize({ ...utterance, voiceId }, format, signal);
+    } catch (error) {
+      if (!(error instanceof VoiceRefused) || wasPaused) throw error;
+      this.standInVoiceId = await this.findOwnVoice(voiceId, signal);
+      if (!this.standInVoiceId) throw error;
+
+      this.pause = undefined;
+      this.accountProblem = undefined;
+      return this.synthesize({ ...utterance, voiceId: this.standInVoiceId }, format, signal);
+    }
+  }
+
+  /** Undefined too if the list cannot be had, as with a key that may only speak. */
+  private async findOwnVoice(refusedId: string, signal: AbortSignal): Promise<string | undefined> {
+    const response = await requestOutside(this.context.clock, {
+      url: `${this.context.config.voice.api_url}/v2/voices?page_size=100`,
+      headers: { 'xi-api-key': apiKey(this.context) ?? '' },
+      timeoutMs: TIMEOUT_MS,
+      signal,
+    }).catch(() => undefined);
+
+    const { voices = [] } = (response && readJson(response, voiceList)) ?? {};
+    return OWN_CATEGORIES.flatMap((wanted) => voices.filter(({ category }) => category === wanted)).find(
+      ({ voice_id }) => voice_id !== refusedId,
+    )?.voice_id;
+  }
+
+  private isPaused(): boolean {
+    return this.pause !== undefined && isDuring(this.pause, this.context.clock.now());
+  }
+
+  private async synthesize(
     { text, voiceId, settings }: Utterance,
     format: AudioFormat,
     signal: AbortSignal,
@@ -57,7 +110,7 @@ export class ElevenLabs {
     const path = this.cache.pathOf(url + body, format);
     if (await this.cache.touch(path)) return path;
 
-    if (this.pause && isDuring(this.pause, this.context.clock.now())) throw this.pause.error;
+    if (this.isPaused()) throw this.pause?.error;
     const day = localDate(this.context.clock.now(), this.context.timezone);
     this.charge(day, text.length);
 
@@ -116,15 +169,25 @@ export class ElevenLabs {
     const nowMs = this.context.clock.now();
     const { detail = isWebPage(response) ? 'a web page' : 'no reason given' } =
       readJson(response, errorAnswer) ?? {};
+    const { status, headers } = response;
     const cause =
-      typeof detail === 'string' ? detail : [detail.status, detail.message].filter(Boolean).join(': ');
-    const error = new Error(`ElevenLabs answered ${response.status}: ${truncate(cause, 300)}`);
+      typeof detail === 'string'
+        ? detail
+        : [detail.code ?? detail.status, detail.message].filter(Boolean).join(': ');
+    const said = `ElevenLabs answered ${status}: ${truncate(cause, 300)}`;
+    const error = /voice_not_found|paid_plan_required|library voice/i.test(cause)
+      ? new VoiceRefused(`${said} Set voice_id under [voice] to one of your account's voices.`)
+      : new Error(said);
 
     // A spent quota comes as a 401 or a 400, and so does a refused voice. Only the cause tells them apart.
-    const isAccount = /quota_exceeded/.test(cause) || (response.status === 401 && !/voice/i.test(cause));
+    const isAccount =
+      status === 402 ||
+      /quota_exceeded/.test(JSON.stringify(detail)) ||
+      (status === 401 && !/voice/i.test(cause));
     if (isAccount) this.accountProblem = `${error.message} Check your ElevenLabs key and plan.`;
 
-    const pauseMs = isAccount ? ACCOUNT_PAUSE_MS : retryAfterMs(response.headers, nowMs);
+    const askedMs = retryAfterMs(headers, nowMs) || (status === 429 ? OUTAGE_PAUSE_MS : 0);
+    const pauseMs = isAccount ? ACCOUNT_PAUSE_MS : askedMs;
     if (pauseMs) this.pause = { sinceMs: nowMs, untilMs: nowMs + pauseMs, error };
     return error;
   }

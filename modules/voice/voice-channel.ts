@@ -72,6 +72,7 @@ export class VoiceChannel implements Channel {
       enabled: true,
       voice_system: fallbackReason ? basename(findSystemVoice(this.context) ?? 'none') : 'ElevenLabs',
       default_voice_id: this.defaultVoiceId(),
+      stand_in_voice_id: this.speaker?.elevenLabs.standInVoiceId ?? null,
       api_key_configured: apiKey(this.context) !== undefined,
       pronunciation_rules: pronunciations.size,
       configured_voices: voices.map(({ name }) => name),

@@ -228,7 +228,7 @@ printf 'WEBVTT\\n\\n00:01 --> 00:02\\n<c>one</c>\\n\\n00:02 --> 00:03\\none\\ntw
   });
   expect((await runAction(pulse, 'A_TRANSCRIBE_AUDIO', { url })).kind).toBe('blocked');
   expect(server.requests).toMatchObject([
-    { url: '/v1/audio/transcriptions', body: expect.stringMatching(/whisper-1.*audio\.mp3.*sound/s) },
+    { url: '/v1/audio/transcriptions', body: expect.stringMatching(/gpt-transcribe.*audio\.mp3.*sound/s) },
   ]);
 });
 

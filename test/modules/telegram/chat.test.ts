@@ -224,7 +224,7 @@ describe('what reaches the agent', () => {
     expect(model.requests).toHaveLength(5);
   });
 
-  it('transcribes voice notes, up to a daily allowance', async () => {
+  it('transcribes voice notes with a model that the server has, up to a daily allowance', async () => {
     const uploads = [];
     const url = await serve(async (request, response, bytes) => {
       const form = await new Response(bytes, { headers: request.headers }).formData();
@@ -236,7 +236,8 @@ describe('what reaches the agent', () => {
         file.name,
         await file.text(),
       ]);
-      sendJson(response, 200, { text: 'What is on today?' });
+      if (form.get('model') === 'whisper-1') sendJson(response, 200, { text: 'What is on today?' });
+      else sendJson(response, 404, { detail: 'The model is not installed.' });
     });
     const more = `[telegram.transcription]\nbase_url = "${url}/v1"\napi_key = "k"\ndaily_minutes = 1`;
     const { bot, model, replyTo } = await startBot([], { more });
@@ -247,7 +248,15 @@ describe('what reaches the agent', () => {
     expect(lastQuestion(model)[0].text).toBe('What is on today?');
     expect(await outsideSource(replyTo)).toBe('none');
     expect(await replyTo(undefined, { voice })).toMatch(/daily_minutes/);
-    expect(uploads).toEqual([['/v1/audio/transcriptions', 'Bearer k', 'whisper-1', 'voice.ogg', 'OggS']]);
+    expect(uploads).toEqual(
+      ['gpt-transcribe', 'whisper-1'].map((name) => [
+        '/v1/audio/transcriptions',
+        'Bearer k',
+        name,
+        'voice.ogg',
+        'OggS',
+      ]),
+    );
   });
 });
 

@@ -4,10 +4,10 @@ import { describe, expect, it } from 'vitest';
 import { AudioCache } from '../../../modules/voice/audio-cache.ts';
 import { TestClock } from '../../support/clock.ts';
 import { startPulse } from '../../support/daemon.ts';
+import { ELEVENLABS_KEY, fakeElevenLabs } from '../../support/fake-elevenlabs.ts';
 import { fakeProgram } from '../../support/fake-program.ts';
 import { ENCODINGS, scratchFolder } from '../../support/home.ts';
 import { deliveries } from '../../support/outbox.ts';
-import { sendJson, serve } from '../../support/server.ts';
 import { describeWithPackage } from '../../support/system-package.ts';
 
 const bare = { token: null, headers: { 'content-type': 'application/x-www-form-urlencoded' } };
@@ -19,20 +19,10 @@ async function speak(pulse, request) {
   return (await pulse.read(`/api/notifications/${id}`)).deliveries[0];
 }
 
-async function startWithElevenLabs({ settings = '', files, player = 'ffplay' } = {}) {
-  const eleven = { requests: [], failures: [] };
-  const url = await serve((request, response, bytes) => {
-    const refuse = (status, cause) =>
-      sendJson(response, status, { detail: { status: cause, message: 'No.' } });
-    const body = JSON.parse(bytes);
-    eleven.requests.push({ url: request.url, ...body });
-    if (request.headers['xi-api-key'] !== 'eleven-key') return refuse(401, 'invalid_api_key');
-    if (body.voice_settings.speed > 1.2) return refuse(400, 'invalid_voice_settings');
-    if (eleven.failures.length > 0) return refuse(...eleven.failures.shift());
-    response.end(`audio of ${body.text}`);
-  });
-  const env = { ELEVENLABS_API_KEY: 'eleven-key' };
-  const pulse = await startPulse({ config: `[voice]\napi_url = "${url}"\n${settings}`, env, files });
+async function startWithElevenLabs({ settings = '', files, player = 'ffplay', account } = {}) {
+  const eleven = await fakeElevenLabs(account);
+  const env = { ELEVENLABS_API_KEY: ELEVENLABS_KEY };
+  const pulse = await startPulse({ config: `[voice]\napi_url = "${eleven.url}"\n${settings}`, env, files });
   return { eleven, pulse, played: fakeProgram(pulse.home, player), said: fakeProgram(pulse.home, 'say') };
 }
 
@@ -125,7 +115,7 @@ describe('ElevenLabs', () => {
       {
         url: '/v1/text-to-speech/coachId',
         text: 'a',
-        model_id: 'eleven_turbo_v2_5',
+        model_id: 'eleven_flash_v2_5',
         voice_settings: {
           stability: 0.5,
           similarity_boost: 0.9,
@@ -186,6 +176,9 @@ describe('ElevenLabs', () => {
 
   it.each([
     [401, 'quota_exceeded', 1, 'degraded'],
+    [402, 'paid_plan_required', 1, 'degraded'],
+    [402, 'payment_required', 1, 'degraded'],
+    [429, 'system_busy', 1, 'ok'],
     [400, 'voice_not_found', 2, 'ok'],
   ])(
     'gives way to the system voice on %i %s, and says so in health',
@@ -204,6 +197,26 @@ describe('ElevenLabs', () => {
       });
     },
   );
+
+  it("speaks with a free account's own voice in place of the stock one, and never in place of a chosen one", async () => {
+    const voices = [
+      { voice_id: 'fromLibrary', category: 'professional' },
+      { voice_id: 'designed', category: 'generated' },
+    ];
+    const { eleven, pulse, played, said } = await startWithElevenLabs({ account: { isFree: true, voices } });
+
+    await speak(pulse, { message: 'one' });
+    await speak(pulse, { message: 'two' });
+    expect([played().length, eleven.requests.length]).toEqual([2, 3]);
+    expect((await pulse.health()).subsystems.voice).toMatchObject({
+      status: 'ok',
+      stand_in_voice_id: 'designed',
+    });
+
+    await speak(pulse, { message: 'three', voice_id: 'fromLibrary' });
+    expect(said()).toMatchObject([{ stdin: 'three' }]);
+    expect((await pulse.health()).reasons.join()).toMatch(/402.*voice_id.*plan/);
+  });
 
   it("stops at the day's characters, across a restart", async () => {
     const { eleven, pulse: before, said } = await startWithElevenLabs({ settings: 'daily_characters = 8' });

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../../daemon/limits.ts';
+import { withTranscriptionModel } from '../../../../daemon/transcription-model.ts';
 import { type ActionContext, type Capabilities, failure, fieldAt, toFailure } from '../../core/action.ts';
 
 const SERVER_TIMEOUT_MS = 9 * 60_000;
@@ -26,18 +27,28 @@ async function requireAllowance(
 
 async function transcribe(
   fetch: Capabilities['fetch'],
-  server: string,
-  key: string | undefined,
-  body: FormData,
+  { server, key, model }: { server: string; key: string | undefined; model: string | undefined },
+  audio: Blob,
+  fileName: string,
 ): Promise<string> {
-  const response = await fetch(`${server.replace(/\/+$/, '')}/audio/transcriptions`, {
-    method: 'POST',
-    headers: { accept: 'application/json', ...(key && { authorization: `Bearer ${key}` }) },
-    body,
-    signal: AbortSignal.timeout(SERVER_TIMEOUT_MS),
+  const response = await withTranscriptionModel(model, (name) => {
+    const body = new FormData();
+    body.set('model', name);
+    body.set('file', audio, fileName);
+    return fetch(`${server.replace(/\/+$/, '')}/audio/transcriptions`, {
+      method: 'POST',
+      headers: { accept: 'application/json', ...(key && { authorization: `Bearer ${key}` }) },
+      body,
+      signal: AbortSignal.timeout(SERVER_TIMEOUT_MS),
+    });
   });
   if (response.status === 401)
     throw failure('blocked', 'The transcription server refused TRANSCRIPTION_API_KEY.');
+  if (response.status === 402)
+    throw failure(
+      'blocked',
+      "The transcription server asks for payment. Check your account's plan and credit.",
+    );
   if (!response.ok)
     throw new Error(
       `The transcription server answered ${response.status}: ${(await response.text()).slice(0, 200)}`,
@@ -72,12 +83,10 @@ export default {
     const audio = await download.blob();
     const wholeBytes = Number(download.headers.get('content-range')?.split('/')[1]);
 
-    const body = new FormData();
-    body.set('model', model || 'whisper-1');
-    body.set('file', audio, `audio${/\.\w{3,4}$/.exec(url.pathname)?.[0] ?? '.mp3'}`);
+    const fileName = `audio${/\.\w{3,4}$/.exec(url.pathname)?.[0] ?? '.mp3'}`;
     // Counted first, since a call that times out may still be charged.
     await countCall();
-    const content = await transcribe(fetch, server, key, body).catch((error) => {
+    const content = await transcribe(fetch, { server, key, model }, audio, fileName).catch((error) => {
       const { kind, error: message } = toFailure(error);
       throw Object.assign(failure(kind, message), { is_outage: true });
     });
