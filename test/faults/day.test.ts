@@ -19,9 +19,9 @@ const PRIVATE = ['unsent-letter', 'old-sync-copy', 'key-in-the-env-file'];
 const SOON = { timeout: 60_000, interval: 100 };
 
 const USER_FILES = {
-  'Films.md': markdown({ publish: 'true' }, '# Films\n- **Alien** — Scott · ★9 %%unsent-letter%%\n'),
+  'Films.md': markdown({ publish: 'daemon' }, '# Films\n- **Alien** — Scott · ★9 %%unsent-letter%%\n'),
   'Films.sync-conflict-20300101-101010-ABCDEFG.md': markdown(
-    { publish: 'true' },
+    { publish: 'daemon' },
     '# Films\n- **old-sync-copy**\n',
   ),
 };
