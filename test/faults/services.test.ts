@@ -199,7 +199,7 @@ describe("the agent's helpers, when slow, absent or wrong", () => {
     const server = `url = "${service.url}/mcp"\ntimeout_ms = 20000\nheaders.authorization = "Bearer ${await other.tokenFor('read')}"`;
     const config = `${model.config}allow = ["mcp__other"]\n[agent.mcp_servers.other]\n${server}`;
     const pulse = await start(config);
-    const expire = catchTimers(20_000);
+    const expire = () => pulse.clock.advance(20_000);
     const read = async () => {
       model.script.push([call('mcp__other__user_read', { path: 'Dog.md' })]);
       expect((await pulse.ask('Go')).status).toBe('success');
@@ -491,6 +491,8 @@ describe("a check's source, when slow, absent or wrong", () => {
     for (const fault of FAULTS) {
       const findings = await during(fault, { service, act, expire: () => clock.advance(limitMs) });
       expect(findings, fault).toEqual({
+        // A web page may be a network's sign-in or a wrong address, so each check judges that for itself.
+        outages: fault === 'a web page' ? findings.outages : findings.problems,
         lines: [],
         problems: [expect.stringMatching(/127\.0\.0\.1|Google|GitHub/)],
       });

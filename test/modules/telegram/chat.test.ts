@@ -114,7 +114,7 @@ describe('replies', () => {
     expect(bot.messages.at(-1).parse_mode).toBeUndefined();
 
     model.fallback = [];
-    expect(await replyTo('say nothing')).toBe('I finished, and had nothing to say.');
+    expect(await replyTo('say nothing')).toMatch(/ended its turn without an answer/);
   });
 
   it('cuts an answer at ten parts, and points to the rest', async () => {
