@@ -91,7 +91,7 @@ describe('replies', () => {
     expect(bot.messages).toEqual([]);
     await tickUntil('Looking');
     first.open();
-    await tickUntil('Found <it>');
+    await tickUntil('Looking\n\nFound <it>');
     second.open();
 
     await expect
