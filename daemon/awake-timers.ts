@@ -9,6 +9,7 @@ const LATE_MS = 500;
 const STANDSTILL_MS = 250;
 
 let awakeMs = 0;
+let standstills = 0;
 let notedAtMs = 0;
 let pendingCount = 0;
 let noting: NodeJS.Timeout | undefined;
@@ -18,13 +19,16 @@ function noteAwake(): number {
   const nowMs = performance.now();
   const gapMs = nowMs - notedAtMs;
   notedAtMs = nowMs;
-  awakeMs += gapMs > NOTE_EVERY_MS + LATE_MS ? STANDSTILL_MS : gapMs;
+  const hasStoodStill = gapMs > NOTE_EVERY_MS + LATE_MS;
+  if (hasStoodStill) standstills++;
+  awakeMs += hasStoodStill ? STANDSTILL_MS : gapMs;
   return awakeMs;
 }
 
 /** Calls back once the process has been running for `delayMs`. Returns a function that cancels the timer. */
 export function afterAwake(delayMs: number, callback: () => unknown): () => void {
   const dueMs = noteAwake() + delayMs;
+  let knownStandstills = standstills;
   pendingCount++;
   noting ??= setInterval(noteAwake, NOTE_EVERY_MS).unref();
 
@@ -38,8 +42,8 @@ export function afterAwake(delayMs: number, callback: () => unknown): () => void
   };
   const fire = (): void => {
     const leftMs = dueMs - noteAwake();
-    // Node's own timers may fire a moment early, which is no standstill.
-    if (leftMs > STANDSTILL_MS) {
+    if (standstills > knownStandstills && leftMs > 0) {
+      knownStandstills = standstills;
       timer = setTimeout(fire, leftMs);
       return;
     }

@@ -54,6 +54,8 @@ export interface Parts extends Core {
 /** Another module's part of the system prompt. It is cached, so it should seldom change. */
 export interface PromptSection {
   name: string;
+  /** It holds nothing from USER, so a turn that may not read that folder gets it too. */
+  isPublic?: boolean;
   text(session: Session): string | Promise<string>;
 }
 

@@ -132,7 +132,7 @@ export class Dispatcher {
         if (this.turns.get(chatKey(message))?.message === message) this.turns.delete(chatKey(message));
         this.wake();
       },
-      { isLong: true },
+      { isLong: true, mustFinish: true },
     );
   }
 

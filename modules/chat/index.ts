@@ -38,6 +38,7 @@ export default defineModule({
     context.whenAvailable('agent', (agent) =>
       agent.registerPromptSection({
         name: 'Group chat',
+        isPublic: true,
         text: ({ root }) => (dispatcher.isInGroup(root.request.conversation.owner) ? IN_A_GROUP : ''),
       }),
     );

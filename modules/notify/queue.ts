@@ -48,7 +48,7 @@ export class ChannelQueue {
         await new Promise(setImmediate);
         await this.sendDue();
       },
-      { isLong: true },
+      { isLong: true, mustFinish: true },
     );
   }
 

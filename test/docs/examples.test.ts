@@ -57,6 +57,9 @@ describeWithPackage('the commands', { debianPackage: 'curl', program: 'curl' }, 
 
     const env = { ...home.env, PATH: `${home.path('state/bin')}:${home.bin}` };
     for (const line of linesOf(page)) {
+      expect(line, 'An example that is run may call only loopback').not.toMatch(
+        /^curl .*:\/\/(?!127\.0\.0\.1|localhost)/,
+      );
       const script = line.replaceAll(':31337', `:${port}`).replace(/^curl /, 'curl --fail ');
       const running = promisify(execFile)('bash', ['--norc', '-c', script], { env, cwd: home.root });
       running.child.stdin.end();

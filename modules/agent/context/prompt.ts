@@ -54,15 +54,17 @@ export async function systemPrompt(session: Session): Promise<SystemPrompt> {
   const [digest, memory] = await Promise.all(
     [userDigest(index, mayShow), memoryIndex(index, mayShow)].map((part) => part.catch(() => '')),
   );
-  // They are made from files in USER, so a turn that may not read those does not get them.
+  // Most are made from files in USER, so a turn that may not read those does not get them.
   const added = await Promise.all(
-    [...(mayShow('') ? parts.promptSections : [])].map(
-      async (section) =>
-        [
-          section.name,
-          await parts.context.watch(`The prompt section ${section.name}`, section.text(session)),
-        ] as const,
-    ),
+    [...parts.promptSections]
+      .filter(({ isPublic }) => isPublic || mayShow(''))
+      .map(
+        async (section) =>
+          [
+            section.name,
+            await parts.context.watch(`The prompt section ${section.name}`, section.text(session)),
+          ] as const,
+      ),
   );
   const today = localDate(clock.now(), timezone);
   const { mode, isUnattended } = permissions.policy;
