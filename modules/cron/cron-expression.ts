@@ -2,6 +2,7 @@ import { Cron, type CronOptions, CronPattern } from 'croner';
 import { HOUR_MS, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
 import { systemTimeZone } from '../../daemon/time-zone.ts';
+import { describeSlots } from './slot-words.ts';
 
 export const DAY_MATCHES = ['both', 'either'] as const;
 export type DayMatch = (typeof DAY_MATCHES)[number];
@@ -83,10 +84,6 @@ export class CronExpression {
     return this.cron.previousRuns(1, new Date(beforeMs))[0]?.getTime();
   }
 
-  upcoming(afterMs: number, count: number): number[] {
-    return this.cron.nextRuns(count, new Date(afterMs)).map((date) => date.getTime());
-  }
-
   /** The slots later than `afterMs`, up to and including `untilMs`. */
   between(afterMs: number, untilMs: number): Slots | undefined {
     const firstMs = this.next(afterMs);
@@ -103,8 +100,22 @@ export class CronExpression {
     return { count, firstMs, lastMs: this.previous(untilMs + 1) ?? lastMs };
   }
 
-  describe(): string {
-    return this.cron.describe() ?? this.fields.join(' ');
+  /** The slots in words, together with those of any `others`. */
+  describe(others: CronExpression[] = []): string {
+    const days = this.fields.slice(3).join(' ');
+    if (others.some(({ fields }) => fields.slice(3).join(' ') !== days))
+      return `${[this, ...others].map((cron) => cron.describe().replace(/\.$/, '')).join('. ')}.`;
+
+    const times = [this, ...others].map(({ fields }) => minutesOfDay(fields));
+    const inWords =
+      times.every(Boolean) &&
+      describeSlots(
+        times.flatMap((minutes) => minutes ?? []),
+        new Cron(`0 0 12 ${days}`, this.options).describe() ?? '',
+      );
+    return (
+      inWords || [this, ...others].map(({ cron, fields }) => cron.describe() ?? fields.join(' ')).join(' ')
+    );
   }
 
   private countByHour(afterMs: number, untilMs: number): number {
@@ -148,6 +159,13 @@ function requireTimesOfDay(fields: string[]): void {
   const pattern = new CronPattern(fields.join(' '), undefined, { sloppyRanges: true });
   const empty = (['second', 'minute', 'hour'] as const).find((unit) => !pattern[unit].some(Boolean));
   if (empty) throw new Error(`it names no ${empty} that exists`);
+}
+
+/** The times of day, in minutes from midnight. Undefined if any is not on the minute. */
+function minutesOfDay(fields: string[]): number[] | undefined {
+  const { second, minute, hour } = new CronPattern(fields.join(' '), undefined, { sloppyRanges: true });
+  if (indexesSet(second).join() !== '0') return undefined;
+  return indexesSet(hour).flatMap((hours) => indexesSet(minute).map((minutes) => hours * 60 + minutes));
 }
 
 function indexesSet(flags: number[]): number[] {

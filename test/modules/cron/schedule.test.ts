@@ -117,3 +117,26 @@ describe('counting a gap', () => {
     );
   });
 });
+
+describe('clauses', () => {
+  it.each([
+    ['0 9 * * * from 2026-03-28 for 3 days', ['03-28T08:00', '03-29T07:00', '03-30T07:00']],
+    ['0 9 L * * every 2 months from 2026-02-01 for 3 times', ['02-28T08:00', '04-30T07:00', '06-30T07:00']],
+    ['every 90 minutes from 2026-03-29T00:30 for 4 hours', ['03-28T23:30', '03-29T01:00', '03-29T02:30']],
+    ['15 2 * * *; 45 2 * * * from 2026-03-29 for 3 times', ['03-29T01:00', '03-30T00:15', '03-30T00:45']],
+  ])('give the slots of %s', (expression, expected) => {
+    expect(upcoming(expression, '2026-01-01T00:00Z', 9)).toEqual(expected);
+    expect(new Schedule(expression, 'Europe/Berlin', 'both').between(0, Date.parse('2027')).count).toBe(3);
+  });
+
+  it.each([
+    ['0 9 * * * every 2 weeks', /Write it as "0 9 \* \* fri every 2 weeks from/],
+    ['0 9 * * * every 5 minutes from 2026-01-01', /not understood/],
+    ['every 0 hours from 2026-01-01', /Give from 1 to/],
+    ['0 9 * * * from 2026-01-01 for 5000 times', /Give from 1 to 1000/],
+    ['0 9 * * * from 2026-02-30', /does not exist/],
+    ['0 9 * * *;', /five fields/],
+  ])('are refused in %s', (expression, cause) => {
+    expect(() => new Schedule(expression, 'UTC', 'both')).toThrow(cause);
+  });
+});
