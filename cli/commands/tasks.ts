@@ -77,7 +77,7 @@ export async function list({ home, json, options }: Invocation<{ all?: boolean }
       cell(name, 50),
       paintStatus(status),
       formatTime(next_run_at, timezone),
-      cell(schedule_description ?? schedule, 70),
+      cell(schedule_description ?? schedule, 200),
     ]);
     if (rows.length > 0) printTable(['ID', 'TASK', 'STATUS', 'NEXT', 'SCHEDULE'], rows);
     else console.log('There are no tasks. Set one with `pulse remind`.');
@@ -86,14 +86,15 @@ export async function list({ home, json, options }: Invocation<{ all?: boolean }
 }
 
 export async function show({ home, json, args: [id = ''] }: Invocation): Promise<void> {
-  const task = await new Client(home).get<Task & { runs: Run[] }>(
-    `/assistant/tasks/${encodeURIComponent(id)}`,
-  );
-  report(json, task, ({ action, status, created_by, runs }) => {
+  const task = await new Client(home).get<
+    Task & { schedule_description: string | null; timezone: string; runs: Run[] }
+  >(`/assistant/tasks/${encodeURIComponent(id)}`);
+  report(json, task, ({ action, status, created_by, schedule_description, timezone, runs }) => {
     console.log(`${action.type}: ${plain(action.command ?? action.prompt ?? action.message ?? '')}`);
+    if (schedule_description) console.log(schedule_description);
     console.log(`It is ${status}, and was made by ${cell(created_by)}.`);
     const rows = runs.map((run) => [
-      formatTime(run.started_at ?? run.scheduled_at),
+      formatTime(run.started_at ?? run.scheduled_at, timezone),
       paintStatus(run.status),
       cell(run.reason ?? run.output, 300),
     ]);

@@ -124,6 +124,34 @@ describe('a schedule', () => {
     });
   });
 
+  it('keeps to every nth day or week, at its hour on the clock, as often as it was asked', () => {
+    forAll(
+      [instant, zone, between(1, 9), oneOf(['days', 1], ['weeks', 7]), between(2, 12)],
+      (fromMs, zone, step, [unit, days], count) => {
+        const firstMs = Date.parse(isoTime(fromMs).slice(0, 10));
+        const weekday = days === 7 ? new Date(firstMs).getUTCDay() : '*';
+        const dateAt = (n) => isoTime(firstMs + n * step * days * DAY_MS).slice(0, 10);
+        const schedule = new Schedule(
+          `0 9 * * ${weekday}; 30 21 * * ${weekday} every ${step} ${unit} from ${dateAt(0)} for ${2 * count} times`,
+          zone,
+          'both',
+        );
+
+        const slots = schedule.upcoming(0, 100);
+        expect(slots.map((atMs) => wallTime(atMs, zone))).toEqual(
+          Array.from({ length: count }, (_, n) => [`${dateAt(n)} 09:00`, `${dateAt(n)} 21:30`]).flat(),
+        );
+        expect(slots.map((atMs) => schedule.previous(atMs))).toEqual([undefined, ...slots.slice(0, -1)]);
+        expect(schedule.between(slots[0], slots.at(-1) + 30 * DAY_MS)).toEqual({
+          count: slots.length - 1,
+          firstMs: slots[1],
+          lastMs: slots.at(-1),
+        });
+      },
+      { share: 0.1 },
+    );
+  });
+
   it('is refused with our own error, or moves forward and can be described', () => {
     const odd = textOf(
       ['*', '0', '1', '7', '31', '60', '-', '/', ',', 'L', 'W', '#', '?', '+', 'mon', 'feb'],
@@ -262,6 +290,60 @@ describe('a reminder in words', () => {
       },
       { share: 0.5 },
     );
+  });
+
+  describe('never moves a word of its time into its message, and never drops one', () => {
+    const often = oneOf(
+      ...'every 2h,every 90 mins,every day,daily,every 3 days,every other Friday,on weekdays,twice a day,every few hours,first Monday of the month,every 2 weeks,tomorrow,on 5 March'.split(
+        ',',
+      ),
+    );
+    const clock = oneOf('', 'at 8pm', 'at 9am and 9pm', 'from 9am to 5pm');
+    const limit = oneOf(
+      ...',for 10 weeks,starting Monday,from 1 July,until 20 December,except weekends,5 times,until Christmas,for a few days,after 3 July,in July'.split(
+        ',',
+      ),
+    );
+    const message = oneOf('take the tablets', 'call Sam about the boiler', 'water every plant');
+    const MONDAY_MS = Date.parse('2026-06-01T08:00:30Z');
+
+    it('wherever the message stands among them', () => {
+      const sentence = fc
+        .tuple(often, clock, limit, message)
+        .chain((parts) => fc.tuple(fc.constant(parts), fc.shuffledSubarray(parts, { minLength: 4 })));
+      forAll(
+        [sentence, zone],
+        ([parts, shuffled], zone) => {
+          const text = shuffled.filter(Boolean).join(' ');
+          const read = unlessRefused(PulseError, () => readReminder(text, MONDAY_MS, zone));
+          if (!read) return;
+
+          // A single reminder has no limits, so one that follows its message is about the task.
+          const [, , limit, task] = parts;
+          const kept =
+            read.schedule.at && limit && text.includes(`${task} ${limit}`) ? [task, limit] : [task];
+          expect(read.message, text).toBe(kept.join(' '));
+          // `readWhen` has no message to hide a word in.
+          const when = shuffled.filter((part) => part && !kept.includes(part)).join(' ');
+          expect(read.schedule, text).toEqual(readWhen(when, MONDAY_MS, zone));
+        },
+        { share: 5 },
+      );
+    });
+
+    it('so that each limit that it accepts changes the schedule', () => {
+      forAll(
+        [often, clock, limit.filter(Boolean), zone],
+        (often, clock, limit, zone) => {
+          const [without, limited] = ['', limit].map((words) =>
+            unlessRefused(PulseError, () => readWhen(`${often} ${clock} ${words}`, MONDAY_MS, zone)),
+          );
+          const isIdle = limit === 'except weekends' && often.includes('Friday');
+          if (limited && !isIdle) expect(limited).not.toEqual(without);
+        },
+        { share: 2 },
+      );
+    });
   });
 
   it('is refused with our own error, or lies in the future', () => {

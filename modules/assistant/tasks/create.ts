@@ -78,7 +78,10 @@ export async function createTask(
       channels.some((name) => name !== 'log' && outbox.isSetUp(name)) &&
       quietHoursWarning(assistant, nextMs),
   ].filter((warning) => typeof warning === 'string');
-  const first = schedule.onceAtMs === undefined ? `, starting ${describeTime(nextMs, timezone)}` : '';
+  const isNextNamed = schedule.onceAtMs !== undefined || schedule.firstMs === nextMs;
+  const first = isNextNamed
+    ? ''
+    : `, ${schedule.firstMs ? 'next on' : 'starting'} ${describeTime(nextMs, timezone)}`;
   const understood = `${schedule.describe().replace(/\.$/, '')}${first} (${timezone})`;
   return { ...assistant.tasks.find(id), understood, next_run_at: isoTime(nextMs), channels, warnings };
 }

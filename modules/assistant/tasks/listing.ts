@@ -44,6 +44,7 @@ export function listTasks(assistant: Assistant, endedLimit = 0): TaskList {
       status,
       source: 'da',
       ...timing(job),
+      schedule_description: job?.description ?? describeSchedule(assistant, task),
       details: task,
     };
   });
@@ -60,4 +61,14 @@ export function listTasks(assistant: Assistant, endedLimit = 0): TaskList {
     timezone: assistant.context.timezone,
     problems: assistant.state.get('task_file_problems') ?? [],
   };
+}
+
+/** A task's schedule in words, even when it is over and so has no job. Null if it can no longer be read. */
+export function describeSchedule({ context }: Assistant, { schedule }: Task): string | null {
+  const cron = context.need('cron');
+  try {
+    return cron.parseSchedule(...timingOf(schedule)).describe();
+  } catch {
+    return null;
+  }
 }

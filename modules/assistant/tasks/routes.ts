@@ -47,9 +47,15 @@ export function addTaskRoutes(assistant: Assistant): void {
     summary: 'One task, with its runs',
     scopes: ['read'],
     query: z.object({ limit: pageLimit }),
-    handle({ param, query }) {
+    async handle({ param, query }) {
+      const { describeSchedule } = await import('./listing.ts');
       const task = tasks.find(param('id'));
-      return { ...task, runs: context.need('cron').listRuns(jobNameOf(task), query.limit) };
+      return {
+        ...task,
+        schedule_description: describeSchedule(assistant, task),
+        timezone: context.timezone,
+        runs: context.need('cron').listRuns(jobNameOf(task), query.limit),
+      };
     },
   });
 

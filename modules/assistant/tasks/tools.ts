@@ -27,7 +27,8 @@ export function taskTools(assistant: Assistant): Tool[] {
     name: 'ScheduleTask',
     description:
       'Schedules a reminder or a task. when is plain words in the user\'s zone ("in 20 minutes", "tomorrow at 9am", ' +
-      '"every weekday at 08:30 until 1 July") or a cron expression. text is the message (type notify), what you will ' +
+      '"every weekday at 08:30 until 1 July", "every other Friday", "first Monday of the month", "every 8 hours for 7 days ' +
+      'starting Monday") or a cron expression. Put all of the timing in when: text is not read for times. text is the message (type notify), what you will ' +
       'then be asked (prompt) or a bash command (script). A prompt can only read, unless allow lists permission ' +
       'rules that this conversation has. Only priority urgent gets through quiet hours. Tell the user the time that comes back.',
     input: scheduleInput,

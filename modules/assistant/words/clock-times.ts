@@ -17,6 +17,8 @@ const HOUR_OF: Record<DayPart, number> = { morning: 9, afternoon: 15, evening: 1
 const EARLIEST_ASSUMED_HOUR = 7;
 
 const HALF_OF_DAY = ' ?([ap])\\.?m\\b\\.?';
+const PLAIN_TIME = '(?:\\d{1,2}(?:[:.]\\d\\d)?(?: ?[ap]\\.?m\\b\\.?)?|noon|midday|midnight)';
+const NOT_A_TIME = 'is not a time of day. Write one such as 9:30am or 21:30.';
 const ROUGHLY = '(?:around|about|roughly|approx(?:imately)?)';
 
 export function takeInstants(sentence: Sentence, zone: string): void {
@@ -28,6 +30,50 @@ export function takeInstants(sentence: Sentence, zone: string): void {
     },
   );
   sentence.rest = sentence.rest.replace(/(?<=\d{4}-\d\d-\d\d)T(?=\d\d:)/i, ' ');
+}
+
+/** Several times of day, as in "at 9am and 5pm", and a stretch of the day, as in "from 9 to 5". */
+export function takeClockLists(sentence: Sentence): void {
+  const notDate = `(?![/.:-]?\\d| (?:of )?${MONTH}\\b)`;
+  sentence.take(
+    `(from |between )?(${PLAIN_TIME})(?: ?[-–] ?| (to|until|till?|and) )(${PLAIN_TIME})${notDate}`,
+    ([lead, from = '', joiner, to = ''], { start }) => {
+      const followsInterval = sentence.phraseBefore(start)?.meaning.period?.unit === 'minute';
+      if ((joiner === 'and') !== (lead === 'between ') || !(lead || followsInterval || isMarked(to)))
+        return undefined;
+      // Without "from", this is ten to seven.
+      if (!lead && joiner === 'to' && !followsInterval && !isMarked(from) && Number(from) % 5 === 0)
+        return undefined;
+
+      const [first, last] = [from, to].map(clockOf);
+      return first && last ? { meaning: { hours: [first, last] } } : NOT_A_TIME;
+    },
+  );
+  if (!sentence.repeats) return;
+
+  sentence.take(
+    `(at )?(${PLAIN_TIME}(?:(?:,? and |, ?| ?[&+] ?)(?:at )?${PLAIN_TIME})+)${notDate}`,
+    ([at, list = '']) => {
+      const written = list.match(new RegExp(PLAIN_TIME, 'g')) ?? [];
+      // "At 9, 2 tablets" holds one time.
+      if (!isMarked(written.at(-1) ?? '') && !(at && /and|&/.test(list))) return undefined;
+
+      const clocks = written.map(clockOf);
+      return clocks.every((clock) => clock !== undefined) ? { meaning: { clocks } } : NOT_A_TIME;
+    },
+  );
+}
+
+/** Whether a number is plainly a time of day. */
+function isMarked(time: string): boolean {
+  return /[a-z:]/.test(time);
+}
+
+function clockOf(time: string): ClockTime | undefined {
+  const [, hour, minutes, half] = /^(\d+)(?:[:.](\d\d))? ?([ap])?/.exec(time) ?? [];
+  if (!hour) return { hour: time === 'midnight' ? 24 : 12, minute: 0, isCertain: true };
+  const reading = readClock(hour, minutes, half);
+  return typeof reading === 'string' ? undefined : reading.meaning.clock;
 }
 
 export function takeClockTimes(sentence: Sentence): void {
@@ -53,7 +99,7 @@ export function takeClockTimes(sentence: Sentence): void {
     },
   );
 
-  const time = `(at |@ ?)?(?:${ROUGHLY} )?(\\d{1,4}|${HOUR_WORD})(?:[:.h](\\d\\d)(?::00)?)?(?:${HALF_OF_DAY}|(?<=\\d)([ap])|( o['’]?clock))?(?:-?ish)?`;
+  const time = `(at |@ ?)?(?:${ROUGHLY} )?(\\d{1,4}|${HOUR_WORD})(?:[:.h](\\d\\d)(?::00)?)?(?:${HALF_OF_DAY}|(?<=\\d)([ap])|( o['’]?clock))?(?:-?ish| sharp)?`;
   sentence.take(time, ([at, hour = '', minutes, half, letter, oClock]) => {
     if (!at && !half && !oClock && !sentence.rest.includes(`${hour}:${minutes}`)) return undefined;
     return readClock(hour, minutes, half ?? letter);
@@ -63,7 +109,7 @@ export function takeClockTimes(sentence: Sentence): void {
 
 /** What is a time only because it follows a day, as in "tomorrow 8.30" or "Friday by 11". */
 export function takeLooseTimes(sentence: Sentence): void {
-  const hasClock = sentence.phrases.some(({ meaning }) => meaning.clock);
+  const hasClock = sentence.phrases.some(({ meaning }) => meaning.clock || meaning.clocks);
   if (!hasClock)
     sentence.take(
       '(?<=\0,? )(?:(?:at |around )?(?:lunch|dinner|bed) ?time|at (?:breakfast|lunch|dinner))',
@@ -72,13 +118,14 @@ export function takeLooseTimes(sentence: Sentence): void {
   sentence.take(
     `(?<=\0,? )(by |${ROUGHLY} |before |after |from )?(\\d{1,4}|${HOUR_WORD})(?:[.h](\\d\\d))?([ap])?(-?ish)?( ${TWO_DIGIT_WORD})?`,
     ([lead, hour = '', minutes, half, ish, more], { start, end }) => {
-      const { day, repeat, part } = sentence.phraseBefore(start)?.meaning ?? {};
-      if (!(day || part || (repeat && !repeat.interval))) return undefined;
+      const { meaning, isRepeat } = sentence.phraseBefore(start) ?? {};
+      if (!(meaning?.day || meaning?.part || (isRepeat && meaning?.period?.unit !== 'minute')))
+        return undefined;
 
-      const isMarked = lead || minutes || half || ish;
-      if (isMarked && !more && !/^(before|after|from)/.test(lead ?? ''))
+      const looksLikeTime = lead || minutes || half || ish;
+      if (looksLikeTime && !more && !/^(before|after|from)/.test(lead ?? ''))
         return readClock(hour, minutes, half);
-      return isMarked || !hasClock || /^,? \0/.test(sentence.rest.slice(end))
+      return looksLikeTime || !hasClock || /^,? \0/.test(sentence.rest.slice(end))
         ? 'may be a time or a date. Write one such as "at 9:30am" or "the 19th", or give the time with --when.'
         : undefined;
     },
@@ -87,8 +134,7 @@ export function takeLooseTimes(sentence: Sentence): void {
 
 function readClock(written: string, minutes = '0', half?: string): Reading | string {
   const [hour, minute] = [numberOf(written), numberOf(minutes)];
-  if (minute > 59 || hour > (half ? 12 : 23))
-    return 'is not a time of day. Write one such as 9:30am or 21:30.';
+  if (minute > 59 || hour > (half ? 12 : 23)) return NOT_A_TIME;
   if (half)
     return { meaning: { clock: { hour: (hour % 12) + (half === 'p' ? 12 : 0), minute, isCertain: true } } };
   return { meaning: { clock: { hour, minute, isCertain: hour > 12 || written.startsWith('0') } } };

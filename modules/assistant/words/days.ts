@@ -1,20 +1,24 @@
 import { casual, type ParsedResult } from 'chrono-node/en';
 import { DAY_MS, HOUR_MS } from '../../../daemon/clock.ts';
+import { parseIsoTime } from '../../../daemon/wall-time.ts';
 import { isPartOfLength, UNCLEAR_LENGTH } from './lengths.ts';
 import { DAY_PART, dayPartIn, type Reading, type Sentence, WEEKDAY, weekdayOf } from './phrase.ts';
 
 export const MONTH =
   '(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)';
 
+const TOMORROW = '(?:(?:to|2)m+o?r+ow?|tmrw?|tmw|tomo)';
 const ORDINAL = '(\\d{1,2})(?:st|nd|rd|th)';
-export const NO_SUCH_DATE = 'is not a date that exists.';
+export const NO_SUCH_DATE = 'is not a date that exists. Write one such as 2 March or 2030-03-02.';
 
 /**
  * chrono-node ignores a zone's name and leans on the system's. So it is asked only about dates and lengths of
  * time, from the noon of a day, and the zone is applied afterwards.
  */
 function parse(text: string, dayMs: number): ParsedResult[] {
-  return casual.parse(text, { instant: new Date(dayMs + 12 * HOUR_MS), timezone: 0 }, { forwardDate: true });
+  // It would take the "from 1" of "from 1 July" for a time of day.
+  const dates = text.replace(/\bfrom(?= \d)/gi, '    ');
+  return casual.parse(dates, { instant: new Date(dayMs + 12 * HOUR_MS), timezone: 0 }, { forwardDate: true });
 }
 
 export function takeDays(sentence: Sentence, todayMs: number): void {
@@ -27,15 +31,23 @@ export function takeDays(sentence: Sentence, todayMs: number): void {
   });
 
   const partOfDay = `(?: (${DAY_PART}))?`;
-  const offsets = { 'day after tomorrow': 2, tomorrow: 1, today: 0, yesterday: -1 };
+  const offsets = { [`day after ${TOMORROW}`]: 2, [TOMORROW]: 1, 'today|2day': 0, yesterday: -1 };
   for (const [word, days] of Object.entries(offsets)) {
-    sentence.take(`(?:the )?${word}${partOfDay}`, ([part]) => ({
+    sentence.take(`(?:the )?(?:${word})${partOfDay}`, ([part]) => ({
       meaning: { day: { dayMs: todayMs + days * DAY_MS }, ...dayPartIn(part) },
     }));
   }
-  sentence.take(`(tonight|this ${DAY_PART})`, ([text]) => ({
-    meaning: { day: { dayMs: todayMs }, ...dayPartIn(text) },
+  sentence.take(`toni(?:ght|te)|2nite|this (${DAY_PART})`, ([part = 'night']) => ({
+    meaning: { day: { dayMs: todayMs }, ...dayPartIn(part) },
   }));
+
+  sentence.take(
+    `(?:at )?(?:the )?(?:end|last day) of (?:(?:the |this )?(month|year)|(next month)|(${MONTH}))`,
+    ([unit, next, month]) => {
+      const [, dayMs] = stretchOf(month ?? next ?? `this ${unit}`, todayMs);
+      return { meaning: { day: { dayMs } } };
+    },
+  );
 
   sentence.take(
     `(?:(?:this|next) )?(${WEEKDAY}),? (?:the )?${ORDINAL}(?! (?:of )?${MONTH}\\b)${partOfDay}`,
@@ -63,8 +75,13 @@ export function takeDays(sentence: Sentence, todayMs: number): void {
     },
   );
 
+  sentence.take('(\\d{4}-\\d\\d-\\d\\d)', ([date = '']) => {
+    const dayMs = parseIsoTime(`${date}T00:00Z`, 'UTC');
+    return dayMs === undefined ? NO_SUCH_DATE : { meaning: { day: { dayMs } } };
+  });
+  if (sentence.repeats) takeStretches(sentence, todayMs);
   for (const result of parse(sentence.rest, todayMs)) {
-    const reading = readResult(result, todayMs);
+    const reading = result.end && sentence.repeats ? readRange(result, todayMs) : readResult(result, todayMs);
     if (!reading) continue;
     const { index, text } = result;
     const isCutShort =
@@ -76,18 +93,50 @@ export function takeDays(sentence: Sentence, todayMs: number): void {
     sentence.add(index, text, isCutShort ? UNCLEAR_LENGTH : reading);
   }
   sentence.take(
-    `\\d{4}-\\d\\d-\\d\\d|${MONTH} \\d{1,2}(?:st|nd|rd|th)?|\\d{1,2}(?:st|nd|rd|th)? (?:of )?${MONTH}`,
+    `${MONTH} \\d{1,2}(?:st|nd|rd|th)?|\\d{1,2}(?:st|nd|rd|th)? (?:of )?${MONTH}`,
     () => NO_SUCH_DATE,
   );
   takeDaysOfMonth(sentence, todayMs);
 }
 
+/** A week, a month or a year that a series keeps to. */
+function takeStretches(sentence: Sentence, todayMs: number): void {
+  sentence.take(
+    `(?:for )?(?:all |the rest of )?((?:this|next) (?:week|month|year))|(?:for )?the rest of the (week|month|year)|(?:in|during|throughout|for|(?<=(?:starting|from) )) ?(${MONTH})(?! ?\\d)`,
+    ([named, rest, month]) => {
+      const [firstMs, lastMs] = stretchOf(named ?? month ?? `this ${rest}`, todayMs);
+      return { meaning: { start: firstMs > todayMs ? { dayMs: firstMs } : 'now', until: { dayMs: lastMs } } };
+    },
+  );
+}
+
+/** The first and last days of "this week", "next month" or a named month. A week begins on Monday. */
+function stretchOf(name: string, todayMs: number): [number, number] {
+  const today = new Date(todayMs);
+  const [year, month] = [today.getUTCFullYear(), today.getUTCMonth()];
+  const ahead = name.startsWith('next') ? 1 : 0;
+  if (name.endsWith('week')) {
+    const mondayMs = todayMs + (7 * ahead - ((today.getUTCDay() + 6) % 7)) * DAY_MS;
+    return [mondayMs, mondayMs + 6 * DAY_MS];
+  }
+  if (name.endsWith('year')) return [Date.UTC(year + ahead, 0), Date.UTC(year + ahead, 11, 31)];
+
+  const named = name.endsWith('month')
+    ? month + ahead
+    : new Date(`1 ${name.slice(0, 3)} 2000 UTC`).getUTCMonth();
+  const coming = named < month ? named + 12 : named;
+  return [Date.UTC(year, coming), Date.UTC(year, coming + 1, 0)];
+}
+
 function takeDaysOfMonth(sentence: Sentence, todayMs: number): void {
-  const hasDay = sentence.phrases.some(({ meaning }) => meaning.day || meaning.repeat);
+  const hasDay = sentence.repeats || sentence.phrases.some(({ meaning }) => meaning.day);
   sentence.take(`(on )?(?:the )?${ORDINAL}(?: of the month)?`, ([on, date], { start, end }) => {
     const [before, after] = [sentence.rest.slice(0, start), sentence.rest.slice(end)];
     // Anywhere else it may as well be "the 3rd floor".
-    const isDate = on || /\b(until|till) $/i.test(before) || (!hasDay && /^(,? \0|[.!]?$)/.test(after));
+    const isDate =
+      on ||
+      /\b(until|till?|through|starting|beginning|ending) $/i.test(before) ||
+      (!hasDay && /^(,? \0|[.!]?$)/.test(after));
     if (after.startsWith(' of \0') || (!isDate && !hasDay && /(^|\0,? )$/.test(before)))
       return 'is ambiguous. Write "on the 15th", or a date such as 15 March.';
     if (!isDate) return undefined;
@@ -129,9 +178,34 @@ function readWeekday(weekday: number, which: string | undefined, todayMs: number
   return { meaning: { day: { dayMs: isThisWeek ? dayMs + 7 * DAY_MS : dayMs } } };
 }
 
+function readRange({ text, start, end }: ParsedResult, todayMs: number): Reading | string {
+  if (
+    !end ||
+    !start.isCertain('day') ||
+    !end.isCertain('day') ||
+    new RegExp(`\\b${WEEKDAY}\\b`, 'i').test(text)
+  )
+    return 'is not understood. Write it as "from 1 July to 14 July".';
+  const [firstMs, lastMs] = [dayMsOf(start), dayMsOf(end)];
+  // chrono-node turns round a range that ends before it begins.
+  const [opening] = parse(text.split(/ (?:to|until|till|through) /i)[0] ?? '', todayMs);
+  if (opening && !opening.end && dayMsOf(opening.start) === lastMs && lastMs > firstMs)
+    return 'ends before it begins. Write the earlier day first.';
+
+  // chrono-node moves a range that has begun to next year.
+  const yearAgo = (ms: number): number => new Date(ms).setUTCFullYear(new Date(ms).getUTCFullYear() - 1);
+  const hasBegun = !start.isCertain('year') && yearAgo(firstMs) <= todayMs && yearAgo(lastMs) >= todayMs;
+  const [from, to] = hasBegun ? [yearAgo(firstMs), yearAgo(lastMs)] : [firstMs, lastMs];
+  return { meaning: { start: { dayMs: from }, until: { dayMs: to } } };
+}
+
+function dayMsOf(date: ParsedResult['start']): number {
+  return Date.UTC(date.get('year') ?? 0, (date.get('month') ?? 1) - 1, date.get('day') ?? 1);
+}
+
 function readResult({ text, start, end }: ParsedResult, todayMs: number): Reading | string | undefined {
-  // "For 20 minutes" is how long something takes, and "now" is in many a message.
-  if (/^(for |now$)/i.test(text)) return undefined;
+  // "For 20 minutes" is how long something takes, and "now" and "the day" are in many a message.
+  if (/^(for |now$|(in )?the \w+$)/i.test(text)) return undefined;
   if (end) return 'is a range. Give one day.';
 
   if (start.tags().has('result/relativeDateAndTime')) {
@@ -144,7 +218,7 @@ function readResult({ text, start, end }: ParsedResult, todayMs: number): Readin
     return 'is ambiguous: it names no day. Give one.';
   if (!start.isCertain('day') && !start.tags().has('result/relativeDate')) return undefined;
 
-  const dayMs = Date.UTC(start.get('year') ?? 0, (start.get('month') ?? 1) - 1, start.get('day') ?? 1);
+  const dayMs = dayMsOf(start);
   const named = new RegExp(`\\b${WEEKDAY}\\b`, 'i').exec(text)?.[0].toLowerCase();
   const problem = named && misfit(named, dayMs);
   if (problem) return problem;

@@ -4,32 +4,39 @@ import type { Sentence } from './phrase.ts';
 
 const HALF = ' and (?:a )?half';
 const FRACTION = '(?:half an?|(?:a )?half|(?:a )?quarter (?:of )?an|(?:three|3) quarters of an)';
-const LENGTH = `(?:(${FRACTION})|(${NUMBER}|an?)(${HALF})?) ?(h(?:ou)?r|min(?:ute)?|sec(?:ond)?)s?(${HALF}(?! an? ))?`;
+const UNIT = '(h(?:ou)?rs?|min(?:ute)?s?|sec(?:ond)?s?|(?<=\\d ?)[hms](?![a-z]))';
+const LENGTH = `(?:(${FRACTION})|(${NUMBER}|an?)(${HALF})?)[ -]?${UNIT}(${HALF}(?! an? ))?`;
+
+/** Hours, minutes and seconds, such as "an hour and a half" or "1h30m". It has no groups. */
+export const LENGTHS = `(?:\\d+h[0-5]\\d(?![\\da-z]| ?min)|${LENGTH}(?:,? ?(?:and )?${LENGTH})*)`.replace(
+  /\((?!\?)/g,
+  '(?:',
+);
+/** What may follow a length and belong to it, as in "1 hour 30". */
+export const LEFT_OVER = `(?<=[rh]s?) (?:and )?(?:\\d\\d|${TWO_DIGIT_WORD}|a quarter|a bit)`;
 
 export const UNCLEAR_LENGTH =
   'is not understood as a length of time. Write it in digits, as in "in 90 minutes".';
 
-/** Hours, minutes and seconds. chrono-node would read only a part of "forty five" or "two and a half". */
+/** chrono-node would read only a part of "forty five" or "two and a half". */
 export function takeLengths(sentence: Sentence): void {
-  const lengths = `${LENGTH}(?:,? (?:and )?${LENGTH})*`.replace(/\((?!\?)/g, '(?:');
-  const leftOver = `(?<=rs?) (?:and )?(?:\\d\\d|${TWO_DIGIT_WORD}|a quarter|a bit)`;
-
   sentence.take(
-    `(?:in|after|within) (?:about |around )?(${lengths})(${leftOver})?`,
-    ([text = '', unread]) => {
-      if (unread) return UNCLEAR_LENGTH;
-
-      let afterMs = 0;
-      for (const [, fraction, count = '', before, unit = '', after] of text.matchAll(
-        new RegExp(LENGTH, 'g'),
-      )) {
-        const amount = fraction ? fractionOf(fraction) : /^an?$/.test(count) ? 1 : numberOf(count);
-        const unitMs = unit.startsWith('h') ? HOUR_MS : unit.startsWith('m') ? MINUTE_MS : SECOND_MS;
-        afterMs += (amount + (before || after ? 0.5 : 0)) * unitMs;
-      }
-      return { meaning: { afterMs } };
-    },
+    `(?:in|after|within) (?:about |around )?(${LENGTHS})(${LEFT_OVER})?(?:['’]? time| from now)?`,
+    ([text = '', unread]) => (unread ? UNCLEAR_LENGTH : { meaning: { afterMs: lengthMsOf(text) } }),
   );
+}
+
+/** Takes what `LENGTHS` matches, in lower case. */
+export function lengthMsOf(text: string): number {
+  let totalMs = 0;
+  for (const [, fraction, count = '', before, unit = '', after] of text
+    .replace(/^\d+h\d\d$/, '$&m')
+    .matchAll(new RegExp(LENGTH, 'g'))) {
+    const amount = fraction ? fractionOf(fraction) : /^an?$/.test(count) ? 1 : numberOf(count);
+    const unitMs = unit.startsWith('h') ? HOUR_MS : unit.startsWith('m') ? MINUTE_MS : SECOND_MS;
+    totalMs += (amount + (before || after ? 0.5 : 0)) * unitMs;
+  }
+  return totalMs;
 }
 
 /** Whether the words on either side of a length carry its number on, so that it is only a part of what was meant. */

@@ -1,7 +1,8 @@
+import { DAY_MS, MINUTE_MS } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 
 export const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'];
-export const WEEKDAY = '(?:sun|mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?)(?:day)?';
+export const WEEKDAY = '(?:sun|mon|tues?|wed(?:nes|s)?|thu(?:rs?)?|fri|sat(?:ur)?)(?:day)?';
 
 export type DayPart = 'morning' | 'afternoon' | 'evening' | 'night';
 export const DAY_PART = '(?:morning|afternoon|evening|night)';
@@ -20,20 +21,39 @@ export interface Day {
   laterDayMs?: number;
 }
 
-/** The last three fields of a cron expression, or with `interval` the first two as well. */
-export interface Repeat {
-  days: string;
-  interval?: string;
+export type Unit = 'minute' | 'day' | 'week' | 'month' | 'year';
+
+/** Hours are held as minutes. */
+export interface Length {
+  count: number;
+  unit: Unit;
 }
 
 export interface Meanings {
   clock: ClockTime;
   part: DayPart;
   day: Day;
-  repeat: Repeat;
-  until: Day;
   afterMs: number;
   instantMs: number;
+
+  // The rest are only for a series.
+  period: Length;
+  /** Sunday is 0. */
+  weekdays: number[];
+  exceptWeekdays: number[];
+  /** Days of the month or of the year, as the last three fields of a cron expression. */
+  dayFields: string;
+  clocks: ClockTime[];
+  /** The hours of the day that an interval keeps to. */
+  hours: [from: ClockTime, to: ClockTime];
+  /** How often in each period, as in "twice a day". */
+  frequency: number;
+  start: Day | 'now';
+  startClock: ClockTime;
+  until: Day;
+  untilClock: ClockTime;
+  span: Length;
+  times: number;
 }
 
 /** Words that say something about when. With `problem`, they cannot be taken as they stand. */
@@ -43,9 +63,18 @@ export interface Phrase {
   text: string;
   meaning: Partial<Meanings>;
   problem?: string;
+  /** The words ask for a series. */
+  isRepeat?: boolean;
 }
 
-export type Reading = Pick<Phrase, 'meaning' | 'problem'>;
+export type Reading = Pick<Phrase, 'meaning' | 'problem' | 'isRepeat'>;
+
+/** Stands in for each character that a phrase has taken. */
+export const TAKEN = '\0';
+/** What may stand between the phrases of one time. */
+export const JOINER = /^[\s,;]*(\b(on|at|by|the|and|t|only)\b[\s,]*)*$/i;
+export const USE_QUOTES =
+  'If it is part of the message, put the message in quotes, or give the time with --when.';
 
 /** A sentence from which phrases are taken one after another, so that no word is read twice. */
 export class Sentence {
@@ -76,6 +105,10 @@ export class Sentence {
     }
   }
 
+  get repeats(): boolean {
+    return this.phrases.some(({ isRepeat }) => isRepeat);
+  }
+
   /** The phrase that only a space or a comma parts from a position. */
   phraseBefore(position: number): Phrase | undefined {
     return this.phrases.find(({ end }) => end < position && /^,? $/.test(this.rest.slice(end, position)));
@@ -89,7 +122,7 @@ export class Sentence {
       text,
       ...(typeof reading === 'string' ? { meaning: {}, problem: reading } : reading),
     });
-    this.rest = this.rest.slice(0, start) + '\0'.repeat(text.length) + this.rest.slice(end);
+    this.rest = this.rest.slice(0, start) + TAKEN.repeat(text.length) + this.rest.slice(end);
   }
 }
 
@@ -100,6 +133,26 @@ export function weekdayOf(word: string): number {
 export function dayPartIn(text: string | undefined): { part?: DayPart } {
   const part = (['morning', 'afternoon', 'evening', 'night'] as const).find((name) => text?.includes(name));
   return part ? { part } : {};
+}
+
+/** A length in milliseconds, near enough to compare it with another. A month is the shortest one. */
+export function roughMs({ count, unit }: Length): number {
+  return count * (unit === 'minute' ? MINUTE_MS : { day: 1, week: 7, month: 28, year: 365 }[unit] * DAY_MS);
+}
+
+/** About how long a series waits between two reminders, at the least. */
+export function shortestGapMs({ period, weekdays, dayFields, clocks }: Partial<Meanings>): number {
+  if (period?.unit === 'minute') return roughMs(period);
+  if (clocks) return DAY_MS / clocks.length;
+  if (weekdays && weekdays.length > 1) return DAY_MS;
+  if (period && period.unit !== 'day') return roughMs(period);
+  return roughMs(
+    weekdays
+      ? { count: 1, unit: 'week' }
+      : dayFields
+        ? { count: 1, unit: 'month' }
+        : (period ?? { count: 1, unit: 'day' }),
+  );
 }
 
 export function refuse(message: string): never {

@@ -5,7 +5,7 @@ const REGION = /^(central|mountain|atlantic|(east|west) coast|uk|us|eu|india|jap
 
 /** Another zone's name after a time. Left in the message, it would make the time a local one. */
 export function takeZones(sentence: Sentence, zone: string): void {
-  if (!sentence.phrases.some(({ meaning }) => meaning.clock)) return;
+  if (!sentence.phrases.some(({ meaning }) => meaning.clock || meaning.clocks || meaning.hours)) return;
 
   const problem = `names a time zone. Give the time in yours, ${zone}.`;
   const afterTime = '(?<=\0,? )(?:\\(|in )?';

@@ -22,6 +22,19 @@ describe("the agent's task tools", () => {
     expect(await ownTasks(pulse)).toEqual([]);
   });
 
+  it('take a start and a length, and refuse words that they would have to drop', async () => {
+    const { pulse, model } = await startAssistant({ script: [[schedule({ when: 'every 2h after meals' })]] });
+    await pulse.ask('Remind me');
+    expect(model.results()[0].content).toContain('"after meals" is not understood');
+
+    model.script.push([schedule({ when: 'daily at 8pm for 7 days starting Friday' })]);
+    await pulse.ask('Remind me');
+    expect(model.results()[0].content).toContain(
+      'At 20:00, every day, starting Fri 5 Jun 2026 at 20:00, until Thu 11 Jun 2026 at 20:00',
+    );
+    expect(await ownTasks(pulse)).toHaveLength(1);
+  });
+
   it("need Bash's permission for a script, which then runs with no secrets and under later deny rules", async () => {
     const agent = allowing('Bash(env)');
     const { pulse, model, reach, config } = await startAssistant({

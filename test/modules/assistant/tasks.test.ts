@@ -74,6 +74,33 @@ describe('tasks', () => {
     expect((await pulse.read(`/assistant/tasks/${pills.id}`)).status).toBe('completed');
   });
 
+  it('keeps its weeks, its hours and its count through a clock change and a restart', async () => {
+    const { pulse, reach } = await startAssistant({ at: '2026-10-22T08:00:30Z' });
+    const bins = await remind(pulse, 'every other Friday at 7pm for 4 weeks bins');
+    const drops = await addTask(pulse, { when: 'every 36 hours, 3 times', description: 'drops' });
+    expect([bins.understood, drops.understood]).toEqual([
+      'At 19:00, on Friday, every 2 weeks, starting Fri 23 Oct 2026 at 19:00, until Fri 6 Nov 2026 at 19:00 (Europe/Berlin)',
+      'Every 36 hours, starting Fri 23 Oct 2026 at 22:00, until Mon 26 Oct 2026 at 21:00 (Europe/Berlin)',
+    ]);
+    for (const time of ['10-23T17:00', '10-23T20:00', '10-25T08:00']) await reach(`2026-${time}Z`);
+
+    const later = await pulse.restart('2026-10-30T19:00Z');
+    await expect
+      .poll(async () => (await ownTasks(later)).map(({ next_run_at }) => next_run_at))
+      .toEqual(['2026-11-06T18:00:00.000Z']);
+    const last = await later.restart('2026-11-06T17:59:58Z');
+    await last.clock.advance(3000);
+    await expect.poll(() => ownTasks(last)).toEqual([]);
+    expect(await messages(last)).toEqual([
+      'bins',
+      'drops',
+      'drops',
+      'Late, this was due Mon 26 Oct 2026 at 21:00: drops',
+      'bins',
+    ]);
+    expect((await last.read(`/assistant/tasks/${drops.id}`)).schedule_description).toMatch(/^Every 36 hours/);
+  });
+
   it('runs scripts and prompts, and tells of one that fails', async () => {
     const { pulse } = await startAssistant({ script: [[say('Two books.')]] });
     await addTask(pulse, { action: { type: 'script', command: 'echo hello' } });

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { readReminder, readWhen } from '../../../modules/assistant/words/read.ts';
+import { Schedule } from '../../../modules/cron/schedule.ts';
 
 const MONDAY_10_00 = '2026-06-01T08:00:00Z';
 const read = (text, now = MONDAY_10_00, zone = 'Europe/Berlin') => readReminder(text, Date.parse(now), zone);
@@ -49,6 +51,10 @@ describe('a reminder in plain words', () => {
     ['every evening x', '0 18 * * *'],
     ['every 15 minutes x', '*/15 * * * *'],
     ['every 2 hours x', '0 */2 * * *'],
+    ['every 7 minutes x', 'every 7 minutes from 2026-06-01T08:07Z'],
+    ['every five days at 9am x', '0 9 * * * every 5 days from 2026-06-01T08:01Z'],
+    ['every day at 9am and 5pm x', '0 9,17 * * *'],
+    ['every day at 9 except Sunday x', '0 9 * * 1,2,3,4,5,6'],
     ['every month on the 1st at 9 x', '0 9 1 * *'],
     ['every year on 2 March x', '0 9 2 mar *'],
     ['every day at 9 until 1 July x', '0 9 * * *', '2026-07-01'],
@@ -73,12 +79,9 @@ describe('a reminder in plain words', () => {
     ['tomorrow at 5pm EST x', /names a time zone/],
     ['tomorrow or friday x', /more than one time/],
     ['tomorrow at 9am or 10am x', /more than one time/],
-    ['every day at 9am and 5pm x', /more than one time/],
-    ['every other week x', /not a schedule/],
-    ['every 7 minutes x', /does not divide/],
+    ['every other week x', /names no day/],
     ['every 24 hours x', /every day at 9/],
     ['every month on the 31st x', /every month/],
-    ['every day at 9 except Sunday x', /not understood/],
     ['28 March 2027 at 02:30 x', /clocks skip it/],
     ['25 October at 02:30 x', /comes twice.*2026-10-25T00:30Z or 2026-10-25T01:30Z/],
   ])('refuses %s', (text, cause) => {
@@ -168,19 +171,37 @@ describe('a loosely worded reminder, on Wednesday 10 March 2027 at 14:00', () =>
     ['at 3pm on the 15th of next month x', /"on the 15th" is ambiguous/],
     ['at 9am weekly x', /names no day/],
     ['at 7pm gym Mondays with Sam', /may mean a repeat/],
-    ['every five days at 9am x', /not a schedule/],
-    ['every day at 9 take antibiotics for 7 days', /"for 7 days" is not understood/],
-    ['every day at 9 take antibiotics for a week', /"for a week" is not understood/],
-    ['every day at 9 run except Friday', /"except Friday" is not understood/],
-    ['every day at 9 run starting Monday', /"starting Monday" is not understood/],
-    ['every hour stretch until 5pm', /"until 5pm" is not understood/],
-    ['every hour stretch between 9am and 5pm', /"between 9am and 5pm" is not understood/],
-    ['every hour stretch on weekdays', /more than one time/],
   ])('refuses %s', (text, cause) => {
     expect(() => readLoose(text)).toThrow(cause);
   });
 
   it('refuses "tonight" for the small hours once they have begun', () => {
     expect(() => read('tonight at 1am x', '2027-03-10T00:30Z', 'UTC')).toThrow(/past midnight/);
+  });
+});
+
+describe('a reminder as people type it', () => {
+  const NOW = '2026-06-01T08:00:30Z';
+  const rowsOf = (name) =>
+    readFileSync(new URL(name, import.meta.url), 'utf8')
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map((line) => line.split(' | '));
+
+  it.each(rowsOf('phrases-understood.txt'))('%s', (text, inWords, expected) => {
+    const { schedule, message } = read(text, NOW);
+    const described = new Schedule(
+      schedule.at ?? schedule.cron,
+      'Europe/Berlin',
+      'both',
+      schedule.until,
+    ).describe();
+    expect([described.replace(/ 2026|\.$/g, ''), message]).toEqual([inWords, expected]);
+  });
+
+  it.each(rowsOf('phrases-refused.txt'))('refuses %s, and says what to write', (text, cause) => {
+    expect(() => read(text, NOW)).toThrow(cause);
+    expect(() => read(text, NOW)).toThrow(/[.] (Write|Give|Name|Put|Set) |^Name /);
   });
 });
