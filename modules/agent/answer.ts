@@ -1,3 +1,4 @@
+import { isSentinel } from '../../daemon/sentinel.ts';
 import { type Message, textOf } from './gateway/model.ts';
 
 export const CONTINUE_PROMPT =
@@ -6,13 +7,16 @@ export const CONTINUE_PROMPT =
 
 /** One short sentence that only announces a look-up, such as "Let me check your notes." */
 const LEAD_IN =
-  /^((ok(ay)?|sure|right|now|first|next),? )*(let me|let['’]s|i['’]ll|i will|i['’]m going to|i need to) (first |quickly |just )?(check|look|search|read|see|fetch|open|take a look|have a look)\b(?![^\n]*[.!?:;—] +\S)[^\n]{0,100}$/i;
+  /^((ok(ay)?|sure|right|now|first|next),? )*(let me|let['’]s|i['’]ll|i will|i['’]m going to|i need to) (first |now |quickly |just |start by |begin by )?((check|look|search|read|fetch|open)(ing)?|see|take a look|have a look)\b(?![^\n]*[.!?:;—] +\S)[^\n]{0,100}$/i;
 
 /** The same without a subject, such as "Checking your notes…" */
 const BARE_LEAD_IN =
   /^(one moment|(looking|checking|searching|fetching)( (up|at|for|in|into|your|the|that|it|now)( (?!is|are|was|were|shows|says)[\p{L}'’]+){0,3})?)[.…:]*$/iu;
 
 const LOOK_UP_TOOL = /Read|Grep|Glob|Search|Fetch|List|Bash|Skill|Agent/;
+
+/** A longer passage, or one of several lines, is more than a note on how the search is going. */
+const PROGRESS_NOTE = /^.{0,300}$/;
 
 interface Passage {
   text: string;
@@ -24,10 +28,14 @@ interface Passage {
  * adds a few words, so the last message alone would lose the answer. Announcements and repeats are left out.
  */
 export function answerIn(messages: Message[]): string {
-  const passages = passagesIn(messages)
+  const written = passagesIn(messages);
+  // Notes on a search that ended in NO_ACTION would add up to what looks like a report.
+  const foundNothing = isSentinel(written.at(-1)?.text ?? '');
+  const asides = foundNothing ? [PROGRESS_NOTE] : [LEAD_IN, BARE_LEAD_IN];
+  const passages = written
     .filter(
       ({ text, isBeforeLookUp }) =>
-        !(isBeforeLookUp && [LEAD_IN, BARE_LEAD_IN].some((pattern) => pattern.test(text.trim()))),
+        !isBeforeLookUp || isSentinel(text) || !asides.some((pattern) => pattern.test(text.trim())),
     )
     .map(({ text }) => text);
   if (passages.length === 1) return passages[0] ?? '';

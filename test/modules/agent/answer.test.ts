@@ -18,6 +18,9 @@ describe("a turn's answer", () => {
     ["I'll check on you at five.", 'CreateTask', 'Done.', "I'll check on you at five.\n\nDone."],
     ['Let me see. It is at five.', 'Read', 'Yes.', 'Let me see. It is at five.\n\nYes.'],
     ['Let me check your notes.', 'UserSearch', 'At five.', 'At five.'],
+    ["I'll start by reading your goals.", 'Read', 'At five.', 'At five.'],
+    ['The mail is dull, but I am not done. Now for the goals.', 'Read', '**NO_ACTION**', '**NO_ACTION**'],
+    ['Due:\n- Rent', 'Read', 'NO_ACTION', 'Due:\n- Rent\n\nNO_ACTION'],
     ['Read Emma.', 'Remember', 'Read Emma. I have noted that.', 'Read Emma. I have noted that.'],
   ])('%j, then %s, then %j', (before, tool, after, answer) => {
     expect(answerTo([say(before), call(tool, {})], [say(after)])).toBe(answer);
