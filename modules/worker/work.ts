@@ -2,6 +2,7 @@ import { abortWith } from '../../daemon/abort.ts';
 import { every, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { isSentinel } from '../../daemon/sentinel.ts';
 import type { AgentService } from '../agent/index.ts';
 import type { WorkerConfig } from './config.ts';
 import type { Issue } from './issue.ts';
@@ -52,10 +53,10 @@ export async function workOn({ context, agent, task, issue, deadlineMs, onBegin 
       unattended: { allow, deny: share_user_folder ? [] : PRIVATE },
       onBegin,
     };
-    const { status, text, reason, cost_usd } = await agent.ask(request, controller.signal);
+    const { status, text, reason, cost_usd, is_transient } = await agent.ask(request, controller.signal);
     if (status === 'success') return endingOf(text);
     return {
-      outcome: status === 'budget' && cost_usd === 0 ? 'returned' : 'failed',
+      outcome: (status === 'budget' || is_transient) && cost_usd === 0 ? 'returned' : 'failed',
       result: reason ?? status,
     };
   } catch (error) {
@@ -73,7 +74,7 @@ export function endingAfterCrash(agent: AgentService | undefined, { turn_id }: T
 }
 
 function endingOf(answer: string): Ending {
-  return ['', 'NO_ACTION'].includes(answer.trim())
+  return !answer.trim() || isSentinel(answer)
     ? { outcome: 'failed', result: 'The agent gave no answer.' }
     : { outcome: 'done', result: answer };
 }

@@ -220,6 +220,26 @@ describe('the GitHub worker', () => {
     expect([issue.labels, github.comments, model.requests]).toEqual([['status:ready'], [], []]);
   });
 
+  it('puts an issue back untried when the model is overloaded', async () => {
+    const { github, model, start } = await setUp();
+    model.fallback = { status: 529, message: 'Overloaded', headers: { 'retry-after': '3600' } };
+    const issue = github.open('task');
+
+    await pollToEnd(await start('one'));
+
+    expect([issue.labels, github.comments]).toEqual([['status:ready'], []]);
+    expect(model.requests).not.toEqual([]);
+  });
+
+  it('does not close an issue with NO_ACTION for an answer', async () => {
+    const { github, start } = await setUp([say('**NO_ACTION**')]);
+    const issue = github.open('task');
+
+    await pollToEnd(await start('one'));
+
+    expect([issue.state, results(github, issue)]).toEqual(['open', [expect.stringContaining('no answer')]]);
+  });
+
   it('keeps a result through a rate limit and a restart, and posts it once', async () => {
     const { github, model, start } = await setUp();
     const issue = github.open('task');
