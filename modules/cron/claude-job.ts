@@ -31,6 +31,9 @@ const FLAGS = [
 /** Where Claude Code's installers put it. The second is otherwise reached only through a shell alias. */
 const OWN_FOLDERS = ['.local/bin', '.claude/local'];
 
+/** Its own ten retries can outlast the job's deadline, and an outage would then count as a timeout and trip the job. */
+const FEW_RETRIES = { CLAUDE_CODE_MAX_RETRIES: '2' };
+
 /** Without a `budget_usd`, a run whose failed attempts have cost this much is not tried again. */
 const RETRY_BUDGET_USD = 1;
 
@@ -93,7 +96,7 @@ function claudeEnvironment(context: ModuleContext, job: JobSettings): Environmen
   const passed = Object.entries(withoutApiKeys(jobEnvironment(context, job))).filter(
     ([name, value]) => name !== 'CLAUDECODE' && !value?.startsWith('sk-ant-api'),
   );
-  return { ...Object.fromEntries(passed), ...NO_ATTACHMENTS };
+  return { ...FEW_RETRIES, ...Object.fromEntries(passed), ...NO_ATTACHMENTS };
 }
 
 function judge(child: ChildResult, result: ClaudeResult | undefined): JobOutcome {

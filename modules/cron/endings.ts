@@ -9,7 +9,7 @@ import type { Retry } from './retry-store.ts';
 import type { Ending } from './runner.ts';
 import type { CronStore, RunResult } from './store.ts';
 
-/** Each run of these has an answer of its own. A script is usually a check, whose next run finds the same things. */
+/** Each run of these has an answer of its own. A frequent script is usually a check, whose next run finds the same things. */
 const MODEL_TYPES = ['agent', 'claude'];
 /** The modules that add other types report those jobs' failures themselves. */
 const USER_TYPES = ['script', ...MODEL_TYPES];
@@ -72,7 +72,7 @@ export class Endings {
       if (!job || !run || isWanted) return;
 
       if (retry.input !== null) reports.lost(run.id, job, run, `${GIVING_UP[cause]} Send its payload again.`);
-      else if (cause === 'tooLong' || MODEL_TYPES.includes(job.type))
+      else if (cause === 'tooLong' || MODEL_TYPES.includes(job.type) || this.isRareSlot(job, run.id))
         this.tellOnce(job, () => reports.lost(run.id, job, run, GIVING_UP[cause]));
     });
     this.announce('job.abandoned', retry.run_id);
@@ -114,12 +114,14 @@ export class Endings {
 
   /** The breaker would take days to report a job that runs daily, and never reports one that runs once. */
   private isRareSlot(job: JobSettings, id: number): boolean {
-    const { context, store, list } = this.parts;
-    if (!USER_TYPES.includes(job.type) || !store.run(id)?.scheduled_at) return false;
+    const { store, list } = this.parts;
+    const slot = store.run(id)?.scheduled_at;
+    if (!USER_TYPES.includes(job.type) || !slot) return false;
 
-    const nowMs = context.clock.now();
+    // From the slot, since a run that is caught up or given up may end just before the next one.
+    const slotMs = Date.parse(slot);
     const schedule = list.named.find(({ name }) => name === job.name)?.runnable?.schedule;
-    return (schedule?.next(nowMs) ?? Infinity) - nowMs > COOL_DOWN_MS;
+    return (schedule?.next(slotMs) ?? Infinity) - slotMs > COOL_DOWN_MS;
   }
 
   private tellOnce({ name }: JobSettings, tell: () => void): void {

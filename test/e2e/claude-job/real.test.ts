@@ -26,7 +26,6 @@ describeWithClaudeCode('a job on the real Claude Code', ({ claude, offline }) =>
       env: {
         ANTHROPIC_BASE_URL: 'http://127.0.0.1:4000',
         CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: '1',
-        CLAUDE_CODE_MAX_RETRIES: '0',
       },
     });
     const tables = Object.entries(wrappers).map(([name, script]) => {

@@ -70,6 +70,19 @@ describe('a script that exits with 75', () => {
     expect(await messages(pulse)).toEqual([]);
   });
 
+  it.each(['run-once', 'skip'])(
+    'says that a daily result is lost when the machine slept through its retries, with missed = %j',
+    async (missed) => {
+      const pulse = await startPulse({ config: hourly({ command: OFFLINE, schedule: '0 9 * * *', missed }) });
+      await wakeAt(pulse, '2026-06-01T09:00:00Z');
+      await history(pulse);
+      await wakeAt(pulse, missed === 'skip' ? '2026-06-02T08:00:00Z' : '2026-06-02T09:30:00Z');
+      await history(pulse);
+
+      expect(await messages(pulse)).toEqual([expect.stringContaining('will not come')]);
+    },
+  );
+
   it('stops being tried when it is cancelled or run by hand', async () => {
     const pulse = await startPulse({ config: hourly({ command: OFFLINE }) });
     await pulse.runJob('tick');
