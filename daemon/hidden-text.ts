@@ -11,10 +11,11 @@ export interface HiddenSpan {
   isClosed: boolean;
 }
 
-/** Comments in HTML, Obsidian, CriticMarkup and MDX, and text that CriticMarkup has struck out. */
+/** Comments in HTML, Obsidian, CriticMarkup and MDX, processing instructions, and text that CriticMarkup has struck out. */
 const CLOSERS: Record<string, string> = {
   '<!--': '-->',
   '<![CDATA[': ']]>',
+  '<?': '?>',
   '%%': '%%',
   '{>>': '<<}',
   '{--': '--}',
@@ -25,7 +26,10 @@ const CLOSERS: Record<string, string> = {
 const WORDED_OPENER = /\{%-? ?comment ?-?%\}|#\+begin_comment/;
 const WORDED_CLOSER = /\{%-? ?endcomment ?-?%\}|#\+end_comment/gi;
 
-const OPENER = new RegExp(`<!--|<!\\[CDATA\\[|%%|\\{>>|\\{--|\\{/\\*|${WORDED_OPENER.source}`, 'i');
+const OPENER = new RegExp(
+  `<!--|<!\\[CDATA\\[|<\\?(?=[a-z])|%%|\\{>>|\\{--|\\{/\\*|${WORDED_OPENER.source}`,
+  'i',
+);
 const TAG = /<(?<tag>[a-z][a-z\d-]{0,30})(?<attributes>\s[^<>]{0,2000})?>/;
 const TOKEN = new RegExp(`${OPENER.source}|${TAG.source}|\\\\[\\\\\`]|\`+|~{3,}`, 'gi');
 
@@ -95,9 +99,17 @@ class CodeTracker {
     const closer = mark.length < MAX_CODE_SPAN && new RegExp(`(?<!\`)${mark}(?!\`)`).exec(near);
     if (!closer || NEXT_BLOCK.test(near.slice(0, closer.index))) return;
 
+    // A table is cut into cells before code is looked for, so backticks in two cells are no pair.
+    if (/(?<!\\)\|/.test(near.slice(0, closer.index)) && this.isInTableRow(at)) return;
+
     this.pairedUntil = from + closer.index + mark.length;
     // Two stray backticks must not shield a comment on the lines between them.
     if (!near.slice(0, closer.index).includes('\n')) [this.end, this.isDiagram] = [this.pairedUntil, false];
+  }
+
+  private isInTableRow(at: number): boolean {
+    const before = this.text.slice(Math.max(0, at - MAX_CODE_SPAN), at);
+    return /^[ \t>]*\|/.test(before.slice(before.lastIndexOf('\n') + 1));
   }
 
   /** A fence that is never closed shields nothing, and nor does any after it. */

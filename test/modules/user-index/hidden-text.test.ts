@@ -31,6 +31,8 @@ describe('text that a reading view hides', () => {
     ['```ad-note\na %%SECRET%%\n```\n%%SECRET%%\n```\nb\n```', '```ad-note\na \n```\n\n```\nb\n```'],
     ['%% <!-- SECRET %% a <!-- %% SECRET --> b', 'a  b'],
     ['a {>>SECRET<<}{--SECRET--}{/* SECRET */}{% comment %}SECRET{% endcomment %}b', 'a b'],
+    ['a <?note SECRET ?> b <? c', 'a  b <? c'],
+    ['| it`s | %%SECRET%% it`s |', '| it`s |  it`s |'],
     ['#+BEGIN_COMMENT\nSECRET\n#+END_COMMENT\na', 'a'],
     ['<div hidden><div>SECRET</div>SECRET</div><b style="display: none">SECRET</b>a', 'a'],
     [
