@@ -105,6 +105,7 @@ export interface ModuleContext<Settings = unknown> {
   background(work: () => Promise<unknown>, options?: { isLong: boolean; mustFinish?: boolean }): void;
   /**
    * Gives `work` back. A promise that takes over 15 minutes degrades health, under the name `what`, until it settles.
+   * Pulse does not restart itself until then, so a loop should watch each delivery, and not its idle waits.
    * What a callback or a GET route of `api` returns is watched already.
    */
   watch<Result>(what: string, work: Result): Result;

@@ -123,7 +123,7 @@ export class ModuleInstance {
         return host.children.run({ ...options, signal: controller.signal }).finally(release);
       },
       background: (work, options) => lifetime.background(work, options),
-      watch: (what, work) => lifetime.watch(what, work),
+      watch: (what, work) => lifetime.watch(what, lifetime.protect(work)),
 
       use,
       need(name) {

@@ -17,6 +17,7 @@ export class Lifetime {
   private readonly controller = new AbortController();
   private readonly cancels = new Set<Cancel>();
   private readonly work = new Map<Promise<void>, { mustFinish: boolean }>();
+  private protectedCount = 0;
   private readonly cleanUps: (() => unknown)[] = [];
   private readonly overdue = new Map<Promise<unknown>, string>();
   private readonly onFailure: (error: unknown) => void;
@@ -73,7 +74,17 @@ export class Lifetime {
 
   /** Whether a stop would now cut off work that should be left to finish. */
   get isBusy(): boolean {
-    return [...this.work.values()].some(({ mustFinish }) => mustFinish);
+    return this.protectedCount > 0 || [...this.work.values()].some(({ mustFinish }) => mustFinish);
+  }
+
+  /** Gives back what it is given. A promise makes the module busy until it settles. */
+  protect<Result>(work: Result): Result {
+    if (work instanceof Promise) {
+      this.protectedCount++;
+      const release = (): void => void this.protectedCount--;
+      work.then(release, release);
+    }
+    return work;
   }
 
   background(

@@ -1,6 +1,8 @@
+import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { apiClient } from '../support/api.ts';
 import { pulse, pulseJson, run, runDaemon } from '../support/command.ts';
 import { isAlive, job, makeHome } from '../support/home.ts';
@@ -35,6 +37,32 @@ it.each([
     status: 'ok',
     output: expect.stringMatching(/restarts when this job.*finished$/s),
   });
+});
+
+it('finishes a slow delivery before it restarts, and so does not repeat it', async () => {
+  const posts = [];
+  const ntfy = createServer((request, response) => {
+    if (request.method === 'POST') posts.push(response);
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => ntfy.close().closeAllConnections());
+  await once(ntfy, 'listening');
+  const channel = `[notifications.ntfy]\nserver = "http://127.0.0.1:${ntfy.address().port}"\ntopic = "news"\n`;
+  const home = serviceHome({ config: channel + job('it', { command: 'pulse restart', output: 'ntfy' }) });
+  const { pid } = await pulseJson(home, 'start');
+  const before = clientOf(home);
+
+  await before.runJob('it');
+  await expect.poll(() => posts.length).toBe(1);
+  // By then it has looked several times for a moment to restart.
+  const { uptime: since } = await before.health();
+  await expect
+    .poll(async () => (await before.health()).uptime, { timeout: 20_000 })
+    .toBeGreaterThan(since + 2);
+  expect((await before.health()).pid).toBe(pid);
+  posts[0].end('{"id":"sent"}');
+
+  await successorOf(home, pid);
+  expect(posts).toHaveLength(1);
 });
 
 describe('an upgrade under the running daemon', () => {

@@ -1,4 +1,4 @@
-import { cpSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PULSE } from './home.ts';
 
@@ -7,7 +7,11 @@ const CHECKOUT = dirname(dirname(PULSE));
 /** Gives a home a copy of the built package as its `pulse`, which a test can remove and install again as npm does. */
 export function installCopy(home) {
   const folder = join(home.root, 'installed');
-  const remove = () => rmSync(folder, { recursive: true, force: true });
+  // It is moved aside first, since a running daemon may be adding to its code cache.
+  const remove = () => {
+    if (existsSync(folder)) renameSync(folder, `${folder}.old`);
+    rmSync(`${folder}.old`, { recursive: true, force: true });
+  };
   const install = () => {
     remove();
     for (const name of ['templates', 'launchd', 'PULSE.toml', 'package.json', 'dist'])
