@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { TRANSIENT_EXIT_CODE } from '../../daemon/transient.ts';
 import { analyseCommand } from './bash/analyse.ts';
 import { CommandOutput } from './bash/output.ts';
 import type { Mode } from './config.ts';
@@ -62,7 +63,7 @@ export async function commandActions(command: string, session: Session): Promise
 export async function runScheduledCommand(
   { context, setup: loader, shell, restrictions }: Parts,
   { command, approvedEdits, wasSandboxed, timeoutMs, signal }: ScheduledCommand,
-): Promise<{ output: string; failure?: string; exitCode?: number | null }> {
+): Promise<{ output: string; failure?: string; exitCode?: number | null; isTransient?: boolean }> {
   const places = new Places(context.paths, context.env);
   const { ask, deny, trustedPaths } = withRestrictions(
     loader.load(places),
@@ -100,5 +101,10 @@ export async function runScheduledCommand(
       output = printed.finish({ keepFile: false });
     });
   if (ending === 'exited' && exitCode === 0) return { output, exitCode };
-  return { output, exitCode, failure: exitCode ? `Exited with code ${exitCode}.` : 'It did not finish.' };
+  return {
+    output,
+    exitCode,
+    failure: exitCode ? `Exited with code ${exitCode}.` : 'It did not finish.',
+    isTransient: exitCode === TRANSIENT_EXIT_CODE,
+  };
 }

@@ -46,7 +46,8 @@ export default defineModule({
       tasks.settle();
       await tasks.importOriginal();
     });
-    context.events.on('job.finished', ({ data }) => tasks.settleAfterRun(String(data.name)));
+    for (const type of ['job.finished', 'job.abandoned'] as const)
+      context.events.on(type, ({ data }) => tasks.settleAfterRun(String(data.name)));
     context.events.on('config.*', () => {
       assistant.heartbeatPause = undefined;
     });

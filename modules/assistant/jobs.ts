@@ -1,6 +1,7 @@
 import type { JobOutcome, JobRequest, JobType } from '../cron/index.ts';
 import type { Assistant } from './assistant.ts';
 import type { AssistantConfig } from './config.ts';
+import { taskIdOf } from './tasks/task.ts';
 
 export const JOB_TYPE = 'assistant';
 export const HEARTBEAT_JOB = 'da-heartbeat';
@@ -26,10 +27,12 @@ export function routineJobs({ da }: AssistantConfig): { name: string }[] {
 }
 
 export function assistantJobType(assistant: Assistant): JobType {
-  return async (request) => {
+  const run: JobType = async (request) => {
     const load = ROUTINES.get(request.job.name) ?? (async () => (await import('./tasks/fire.ts')).fireTask);
     return (await load())(assistant, request);
   };
+  run.titleOf = (name) => assistant.tasks.store.find(taskIdOf(name))?.description;
+  return run;
 }
 
 /** The slot that a run stands for, unless it was started outside its schedule. */

@@ -1,5 +1,6 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startDaemonOf, stopDaemonOf } from '../../cli/service/lifecycle.ts';
+import { systemdService } from '../../cli/service/systemd.ts';
 import { runDaemon } from '../support/command.ts';
 import { makeHome } from '../support/home.ts';
 
@@ -13,11 +14,11 @@ function hurry() {
 
 it('gives a start 20 s to answer', async () => {
   const home = makeHome();
+  home.write('pulse.service', '');
+  const service = { ...systemdService(home.dir), file: home.path('pulse.service'), start() {} };
   const elapsedMs = hurry();
 
-  await expect(startDaemonOf(home.dir, { kind: 'systemd', start() {} })).rejects.toThrow(
-    'no answer within 20 s',
-  );
+  await expect(startDaemonOf(home.dir, service)).rejects.toThrow('no answer within 20 s');
   expect(elapsedMs()).toBeGreaterThan(20_000);
 });
 

@@ -52,16 +52,21 @@ export async function fireTask(assistant: Assistant, request: JobRequest): Promi
 
   // It throws while the outbox is down, before anything is spent on a result that could not be sent.
   context.need('notify');
-  tasks.store.markFired(task.id, nowMs);
+  // A run that is tried again after a transient failure has fired already.
+  if ((run?.attempts ?? 1) === 1) tasks.store.markFired(task.id, nowMs);
   const outcome = await (type === 'prompt' ? runPrompt : runScript)(assistant, task, request);
-  if (!outcome.failure && !request.signal.aborted && !cron.isQuiet(outcome.output)) {
+  if (!outcome.failure && !request.signal.aborted && !cron.isQuiet(outcome.output, outcome)) {
     const { isWorker } = await assistant.identity(task.assistant);
     deliver(task.description, outcome.output.trim(), isWorker);
   }
   return outcome;
 }
 
-async function runPrompt(assistant: Assistant, task: Task, { signal }: JobRequest): Promise<JobOutcome> {
+async function runPrompt(
+  assistant: Assistant,
+  task: Task,
+  { spentUsd, signal }: JobRequest,
+): Promise<JobOutcome> {
   const agent = assistant.context.need('agent');
   const { mode, allow } = await agent.standingRights();
   if (mode === 'plan' && task.created_by.startsWith(AGENT_AUTHOR))
@@ -77,23 +82,22 @@ async function runPrompt(assistant: Assistant, task: Task, { signal }: JobReques
     title: task.description,
     model: task.action.model,
   });
-  const { status, text, reason } = await agent.ask(
+  const budgetUsd = autonomy.cost_ceiling_per_action ?? undefined;
+  const result = await agent.ask(
     {
       conversation,
       // The first line keeps a prompt that starts with a slash from being taken as a command.
       text: `This task is now due:\n${task.action.prompt}`,
       source: 'assistant:task',
-      budgetUsd: autonomy.cost_ceiling_per_action ?? undefined,
+      budgetUsd,
       unattended: { allow: task.allow?.filter((rule) => allow.includes(rule)) ?? [] },
       outside: task.outside,
     },
     signal,
   );
-  if (status === 'success') return { output: text };
-
-  const hint =
-    status === 'budget' ? " A task's budget is cost_ceiling_per_action in the identity, if that is set." : '';
-  return { output: '', failure: `${status}: ${reason}${hint}` };
+  const outcome = agent.toJobOutcome(result, { spentUsd, budgetUsd });
+  const hint = " A task's budget is cost_ceiling_per_action in the identity, if that is set.";
+  return result.status === 'budget' ? { ...outcome, failure: outcome.failure + hint } : outcome;
 }
 
 function runScript({ context }: Assistant, task: Task, request: JobRequest): Promise<JobOutcome> {

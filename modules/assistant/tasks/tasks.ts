@@ -81,7 +81,8 @@ export class Tasks {
     if (finished?.status !== 'active' || this.assistant.context.signal.aborted) return;
 
     for (const { task, job } of this.withIdleJobs([finished])) {
-      const beginsStreak = job.failures === 1 && job.last_run?.status !== 'interrupted';
+      const beginsStreak =
+        job.failures === 1 && job.last_run?.status !== 'interrupted' && !job.last_run?.is_transient;
       if (beginsStreak && job.next_run_at !== null) this.reportFailure(task);
       if (!isOwed(task, job, this.assistant.context.clock.now())) this.endIfOver(task, job);
     }
@@ -93,7 +94,7 @@ export class Tasks {
     return tasks.flatMap((task) => {
       const job = byName.get(jobNameOf(task));
       const isIdle = job?.type === JOB_TYPE && job.status !== 'paused' && job.last_run?.status !== 'running';
-      return isIdle ? [{ task, job }] : [];
+      return isIdle && !job.last_run?.retry_at ? [{ task, job }] : [];
     });
   }
 
@@ -105,7 +106,8 @@ export class Tasks {
 
     context.db.transaction(() => {
       this.store.end(task.id, 'completed', context.clock.now());
-      if (hasFailed) this.reportFailure(task);
+      // The scheduler reports a transient failure itself.
+      if (hasFailed && !last_run.is_transient) this.reportFailure(task);
     });
     this.schedule();
   }

@@ -11,6 +11,27 @@ const line = (id, at, more) =>
   `${JSON.stringify({ id, description: id, schedule: { type: 'once', at }, action: { type: 'notify', message: id }, status: 'active', fire_count: 0, ...more })}\n`;
 
 describe('tasks', () => {
+  it('tries a prompt that is due once again after an overload, and then ends it', async () => {
+    const overloaded = Array(3).fill({ status: 529 });
+    const { pulse, reach, model } = await startAssistant();
+    model.script.push(...overloaded, [say('Two goals moved.')]);
+    const at = '2026-06-01T09:00:00Z';
+    const { id } = await addTask(pulse, { schedule: { at }, action: { type: 'prompt', prompt: 'Goals?' } });
+    const task = () => pulse.read(`/assistant/tasks/${id}`);
+
+    pulse.clock.jumpTo(at);
+    await expect
+      .poll(() => pulse.clock.advance(500).then(task))
+      .toMatchObject({ runs: [{ is_transient: true }] });
+    expect((await task()).status).toBe('active');
+    await reach('2026-06-01T09:01Z');
+
+    await expect
+      .poll(task)
+      .toMatchObject({ status: 'completed', fire_count: 1, runs: [{ status: 'ok', attempts: 2 }] });
+    expect(await messages(pulse)).toEqual(['Two goals moved.']);
+  });
+
   it('sends a reminder once, echoes its time, and keeps its history', async () => {
     const { pulse, reach, model } = await startAssistant({ more: job('backup', { command: 'true' }) });
     const { id, understood } = await remind(pulse, 'tomorrow at 9 call the dentist');

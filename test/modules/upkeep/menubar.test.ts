@@ -11,7 +11,7 @@ describe('/api/menubar', () => {
       light: 'green',
       today_usd: 0,
       waiting_approvals: 0,
-      jobs: [{ name: 'broken', schedule: 'At 07:00', status: 'failing', last_result: 'error' }],
+      jobs: [{ name: 'broken', schedule: 'At 07:00, every day', status: 'failing', last_result: 'error' }],
     });
 
     pulse.clock.jumpTo('2026-06-01T08:03:00Z');
