@@ -1,7 +1,7 @@
 import { statfs } from 'node:fs/promises';
 import { messageOf } from '../daemon/errors.ts';
 import { resolveUserPath } from '../daemon/home.ts';
-import type { CheckSettings } from '../modules/checks/config.ts';
+import type { CheckSettings } from '../modules/checks/offline.ts';
 import { type Check, partial } from './check.ts';
 
 /** A disk that hovers at the limit must not be reported again and again. */

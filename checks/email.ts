@@ -2,10 +2,9 @@ import { hash } from 'node:crypto';
 import { ImapFlow, type MessageEnvelopeObject } from 'imapflow';
 import { SECOND_MS } from '../daemon/clock.ts';
 import { codeOf, messageOf } from '../daemon/errors.ts';
+import { mailSecurity } from '../daemon/lib/net/mail-security.ts';
 import { isTransient } from '../daemon/transient.ts';
-import type { CheckSettings } from '../modules/checks/config.ts';
-import type { MailHeading } from '../modules/checks/triage.ts';
-import { mailSecurity } from '../modules/notify/mail-security.ts';
+import type { CheckSettings, MailHeading } from '../modules/checks/offline.ts';
 import { type Check, cannotCheck, oneLine } from './check.ts';
 
 const TIMEOUT_MS = 20 * SECOND_MS;

@@ -1,10 +1,10 @@
 import * as z from 'zod/mini';
 import { isoTime, SECOND_MS } from '../daemon/clock.ts';
 import { messageOf } from '../daemon/errors.ts';
-import { type OutsideResponse, readJson, requestOutside } from '../daemon/outside-request.ts';
+import { githubHeaders, readRateLimit } from '../daemon/lib/net/github-rules.ts';
+import { type OutsideResponse, readJson, requestOutside } from '../daemon/lib/net/outside-request.ts';
 import { isTransient, isTransientStatus, TransientError } from '../daemon/transient.ts';
-import type { CheckSettings } from '../modules/checks/config.ts';
-import { githubHeaders, readRateLimit } from '../modules/worker/github-rules.ts';
+import type { CheckSettings } from '../modules/checks/offline.ts';
 import { type Check, type CheckContext, cannotCheck, firstOf, oneLine, partial } from './check.ts';
 
 const TIMEOUT_MS = 15 * SECOND_MS;

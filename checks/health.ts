@@ -2,11 +2,11 @@ import { isIP } from 'node:net';
 import { connect } from 'node:tls';
 import { DAY_MS, MINUTE_MS } from '../daemon/clock.ts';
 import { messageOf } from '../daemon/errors.ts';
-import { requestOutside } from '../daemon/outside-request.ts';
+import { isLoopback } from '../daemon/lib/net/is-loopback.ts';
+import { requestOutside } from '../daemon/lib/net/outside-request.ts';
 import { plural } from '../daemon/text.ts';
 import { isWebAddress } from '../daemon/validate.ts';
-import { isLoopback } from '../daemon/web/is-loopback.ts';
-import type { CheckSettings } from '../modules/checks/config.ts';
+import type { CheckSettings } from '../modules/checks/offline.ts';
 import { type Check, type CheckContext, cannotCheck, oneLine, partial } from './check.ts';
 import { isOnline } from './online.ts';
 

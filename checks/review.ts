@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { plural } from '../daemon/text.ts';
-import type { CheckSettings } from '../modules/checks/config.ts';
+import type { CheckSettings } from '../modules/checks/offline.ts';
 import type { Entry } from '../modules/user-index/index.ts';
 import { type Check, firstOf, oneLine } from './check.ts';
 

@@ -3,8 +3,7 @@ import type { Config } from '../daemon/config/load.ts';
 import { PulseError } from '../daemon/errors.ts';
 import { didYouMean, truncate } from '../daemon/text.ts';
 import type { Schema } from '../daemon/validate.ts';
-import { CHECK_NAMES, CHECK_SCHEMAS, type CheckName } from '../modules/checks/config.ts';
-import { readSettings } from '../modules/checks/settings.ts';
+import { CHECK_NAMES, CHECK_SCHEMAS, type CheckName, readSettings } from '../modules/checks/offline.ts';
 import { type Check, type CheckContext, cannotCheck } from './check.ts';
 import { dueProblems, type ProblemMemory } from './problem-memory.ts';
 

@@ -1,4 +1,4 @@
-import { paint, paintStatus, plain } from './terminal.ts';
+import { paint, paintStatus, plain } from '../daemon/lib/command/terminal.ts';
 
 /** A JSON line of the log, for people. */
 export function formatLogLine(line: string): string {

@@ -24,7 +24,7 @@ async function main(args: string[]): Promise<void> {
     // `pulse logs | head` closes the pipe early.
     process.stdout.on('error', () => {});
     const { createProgram } = await import('./program.ts');
-    await createProgram().parseAsync();
+    await (await createProgram()).parseAsync();
   }
 }
 

@@ -1,6 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
 import { chmodSync } from 'node:fs';
-import type { DaemonAddress } from './address.ts';
 import { Children } from './children.ts';
 import { type Clock, every, isoTime, MINUTE_MS } from './clock.ts';
 import { LiveConfig } from './config/live.ts';
@@ -8,7 +7,6 @@ import { loadConfig } from './config/load.ts';
 import { watchFiles } from './config/watch.ts';
 import { PulseError } from './errors.ts';
 import { EventBus } from './events.ts';
-import { createMissingFiles } from './first-start.ts';
 import { describeHealth, type Health } from './health.ts';
 import type { Environment, Paths } from './home.ts';
 import { allowedHosts, chosenPort, listenAddresses } from './http/binding.ts';
@@ -16,16 +14,18 @@ import { Credentials } from './http/credentials.ts';
 import { Gate } from './http/gate.ts';
 import { Port } from './http/port.ts';
 import { HttpServer } from './http/server.ts';
-import { announce, lockHome, withdraw } from './instance.ts';
 import { type Logger, openLog } from './log.ts';
 import type { ModuleList } from './modules/contract.ts';
 import type { Host } from './modules/instance.ts';
 import { Supervisor } from './modules/supervisor.ts';
-import { type Relauncher, Restarts } from './restarts.ts';
-import { RetentionClock } from './retention-clock.ts';
+import type { DaemonAddress } from './process/address.ts';
+import { createMissingFiles } from './process/first-start.ts';
+import { announce, lockHome, withdraw } from './process/instance.ts';
+import { type Relauncher, Restarts } from './process/restarts.ts';
 import { Secrets } from './secrets.ts';
 import { isCorruption, isOutOfRoom, isReadOnly } from './storage/faults.ts';
 import { openDatabase } from './storage/open.ts';
+import { RetentionClock } from './storage/retention-clock.ts';
 import { RoomWatch } from './storage/room.ts';
 import { plural } from './text.ts';
 import { readTextFile } from './text-file.ts';
@@ -59,6 +59,8 @@ export interface Daemon {
   paths: Paths;
   log: Logger;
   health(): Health;
+  /** Answers a request with no socket, as if it had come from loopback. */
+  fetch(request: Request): Promise<Response>;
   /** The path of a one-time link that signs a browser in. */
   signInPath(): string;
   stop(): Promise<void>;
@@ -161,8 +163,6 @@ async function start(
   const server = new HttpServer(port, { gate, credentials, events, supervisor, restarts, log, health });
   defer(() => server.close());
   port.serve(server);
-  // Lets those answers out before the modules' code takes its turn.
-  await new Promise((resolve) => process.nextTick(resolve));
 
   const orphans = children.endRecorded();
   if (orphans > 0) log.warn(`Ended ${plural(orphans, 'process group')} that survived a crash`);
@@ -209,7 +209,14 @@ async function start(
 
   log.info({ port: port.number, pid: process.pid }, 'Pulse started');
   defer(() => log.info('Pulse is stopping'));
-  return { address, paths, log, health, signInPath: () => `/sign-in/${credentials.createLinkCode()}` };
+  return {
+    address,
+    paths,
+    log,
+    health,
+    fetch: (request) => server.fetch(request),
+    signInPath: () => `/sign-in/${credentials.createLinkCode()}`,
+  };
 }
 
 async function openShared(

@@ -9,8 +9,8 @@ import { type Clock, settlesWithin, systemClock } from './clock.ts';
 import { messageOf } from './errors.ts';
 import type { Environment } from './home.ts';
 import { LIMITS } from './limits.ts';
-import { findGroups, isGroupAlive, MARKER_VARIABLE, noteBirth, signalGroup } from './processes.ts';
-import type { Store } from './store.ts';
+import { findGroups, isGroupAlive, MARKER_VARIABLE, noteBirth, signalGroup } from './process/processes.ts';
+import type { Store } from './storage/store.ts';
 
 // These two wait for the operating system, not for a schedule, so they use real time.
 /** Between SIGTERM and SIGKILL: short enough for the daemon to exit within five seconds. */

@@ -58,6 +58,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
     },
     paths: current.paths,
     health: () => current.health(),
+    fetch: (request) => current.fetch(request),
     signInPath: () => current.signInPath(),
     stop: () => (stopping ??= rebooting.then(() => current.stop())),
   };

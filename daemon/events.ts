@@ -1,6 +1,6 @@
 import { type Cancel, type Clock, DAY_MS, isoTime } from './clock.ts';
 import type { Logger } from './log.ts';
-import type { Store } from './store.ts';
+import type { Store } from './storage/store.ts';
 
 const KEPT_EVENTS = 10_000;
 const KEPT_MS = 7 * DAY_MS;

@@ -1,7 +1,7 @@
 import { readdirSync, renameSync, rmSync } from 'node:fs';
 import { open, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { isRunning } from './processes.ts';
+import { isRunning } from './process/processes.ts';
 
 export interface WriteOptions {
   /** Default: that of the file being replaced, else owner-only. */

@@ -1,14 +1,14 @@
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
-import { requestOutside } from '../../daemon/outside-request.ts';
+import { requestOutside } from '../../daemon/lib/net/outside-request.ts';
+import { clockTime } from '../../daemon/lib/time/wall-time.ts';
 import { plural } from '../../daemon/text.ts';
 import { decodeText, readFileBytes } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { isTransient } from '../../daemon/transient.ts';
 import { isWebAddress } from '../../daemon/validate.ts';
-import type { CheckSettings } from '../../modules/checks/config.ts';
-import { clockTime } from '../../modules/notify/quiet-hours.ts';
+import type { CheckSettings } from '../../modules/checks/offline.ts';
 import { type Check, type CheckContext, cannotCheck, oneLine, partial } from '../check.ts';
 import { CalendarRefusal, type Occurrence, type Reading, type Window } from './event.ts';
 import { readGoogle } from './google.ts';

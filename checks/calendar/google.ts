@@ -1,10 +1,10 @@
 import * as z from 'zod/mini';
 import { type Clock, isoTime, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
-import { type OutsideResponse, readJson, requestOutside } from '../../daemon/outside-request.ts';
+import { type OutsideResponse, readJson, requestOutside } from '../../daemon/lib/net/outside-request.ts';
 import { isTransient } from '../../daemon/transient.ts';
 import type { Schema } from '../../daemon/validate.ts';
-import type { CheckSettings } from '../../modules/checks/config.ts';
+import type { CheckSettings } from '../../modules/checks/offline.ts';
 import { oneLine } from '../check.ts';
 import { CalendarRefusal, type Occurrence, type Reading, type Window } from './event.ts';
 

@@ -1,5 +1,5 @@
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
-import { fromWallMs, toWallMs } from '../../daemon/wall-time.ts';
+import { fromWallMs, toWallMs } from '../../daemon/lib/time/wall-time.ts';
 
 /** Converts between instants and wall times, which are as in daemon/wall-time.ts. */
 export interface Zone {

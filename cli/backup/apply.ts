@@ -11,10 +11,10 @@ import { dirname, join } from 'node:path';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { Paths } from '../../daemon/home.ts';
+import { CommandError } from '../../daemon/lib/command/client.ts';
 import { explainRefusedWrite } from '../../daemon/storage/faults.ts';
 import { keepingFolder, replaceDatabase } from '../../daemon/storage/recovery.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
-import { CommandError } from '../client.ts';
 import { type ArchivedFile, DATABASE, hashFile, type Manifest } from './manifest.ts';
 import { withoutSecrets } from './redact.ts';
 

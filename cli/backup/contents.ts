@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { overlayPaths } from '../../daemon/config/load.ts';
 import { codeOf } from '../../daemon/errors.ts';
 import { envFiles, type Paths } from '../../daemon/home.ts';
-import { isInside, realPath } from '../../daemon/real-path.ts';
+import { isInside, realPath } from '../../daemon/lib/files/real-path.ts';
 import { holdsSecrets, isBackup } from './secret-files.ts';
 
 /** What Pulse reads from the folder that holds USER/. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parseEnvFile } from '../../daemon/config/env-file.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { allPaths, homePaths, type Paths } from '../../daemon/home.ts';
-import { isInside, realPath } from '../../daemon/real-path.ts';
+import { isInside, realPath } from '../../daemon/lib/files/real-path.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { Manifest } from './manifest.ts';
 

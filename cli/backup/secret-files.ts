@@ -1,7 +1,7 @@
 import { closeSync, type Dirent, openSync, readSync } from 'node:fs';
 import { constants, gunzipSync } from 'node:zlib';
-import { namesBehind } from '../../daemon/copy-names.ts';
-import { foldPath } from '../../daemon/path-spelling.ts';
+import { namesBehind } from '../../daemon/lib/files/copy-names.ts';
+import { foldPath } from '../../daemon/lib/files/path-spelling.ts';
 import { MANIFEST } from './manifest.ts';
 
 const SECRET_NAME =

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { HomePaths } from '../../daemon/home.ts';
-import { isRunning } from '../../daemon/processes.ts';
+import { isRunning } from '../../daemon/process/processes.ts';
 
 /** Lends a private folder on the home's own disk, and clears away any that an interrupted command left. */
 export async function withStagingFolder<Result>(

@@ -2,14 +2,14 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { extract } from 'tar';
 import { messageOf } from '../../daemon/errors.ts';
+import { CommandError } from '../../daemon/lib/command/client.ts';
+import { readDatabase } from '../../daemon/lib/command/read-database.ts';
 import { isOutOfRoom } from '../../daemon/storage/faults.ts';
 import { allMigrations } from '../../daemon/storage/open.ts';
 import { findDamage } from '../../daemon/storage/snapshots.ts';
-import { formatOf, latestFormat } from '../../daemon/store.ts';
+import { formatOf, latestFormat } from '../../daemon/storage/store.ts';
 import { parseRequest } from '../../daemon/validate.ts';
 import { builtInModules } from '../../modules/index.ts';
-import { CommandError } from '../client.ts';
-import { readDatabase } from '../stored.ts';
 import { DATABASE, hashFile, isArchivePath, MANIFEST, type Manifest, manifestSchema } from './manifest.ts';
 
 /** Unpacks an archive into `staging`, and throws unless all of it is there and sound. */

@@ -3,8 +3,11 @@ import { join, resolve } from 'node:path';
 import { fileStamp } from '../../daemon/clock.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { type HomePaths, homePaths } from '../../daemon/home.ts';
-import { isHomeLocked, lockHome } from '../../daemon/instance.ts';
+import { CommandError } from '../../daemon/lib/command/client.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { cell, formatTime, paint, report } from '../../daemon/lib/command/terminal.ts';
 import { formatBytes } from '../../daemon/limits.ts';
+import { isHomeLocked, lockHome } from '../../daemon/process/instance.ts';
 import { recoverDatabase } from '../../daemon/storage/recovery.ts';
 import { plural } from '../../daemon/text.ts';
 import { applyBackup } from '../backup/apply.ts';
@@ -13,9 +16,6 @@ import { createBackup } from '../backup/create.ts';
 import { destinationOf, isForeignUserFolder } from '../backup/destination.ts';
 import { withStagingFolder } from '../backup/staging.ts';
 import { unpackAndVerify } from '../backup/verify.ts';
-import { CommandError } from '../client.ts';
-import type { Invocation } from '../invocation.ts';
-import { cell, formatTime, paint, report } from '../terminal.ts';
 
 export async function backup({
   home,

@@ -1,12 +1,12 @@
 import { type CheckOutcome, runCheck } from '../../checks/run.ts';
-import { readAddress } from '../../daemon/address.ts';
 import { systemClock } from '../../daemon/clock.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { Client } from '../../daemon/lib/command/client.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { plain, report } from '../../daemon/lib/command/terminal.ts';
+import { readAddress } from '../../daemon/process/address.ts';
 import { isTransient, TRANSIENT_EXIT_CODE } from '../../daemon/transient.ts';
-import { Client } from '../client.ts';
-import type { Invocation } from '../invocation.ts';
-import { plain, report } from '../terminal.ts';
 
 export async function check({ home, json, args: [name = ''] }: Invocation): Promise<void> {
   const config = loadConfig(home, process.env);

@@ -1,7 +1,7 @@
 import type { Command, Option } from 'commander';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { resolveHome } from '../../daemon/home.ts';
-import type { Invocation } from '../invocation.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
 import { createProgram } from '../program.ts';
 
 // Each script asks `pulse complete`, so it stays true after an upgrade, and offers files when that offers nothing.
@@ -50,7 +50,7 @@ export async function complete({ args }: Invocation): Promise<void> {
 }
 
 async function candidatesAfter(words: string[], typed: string): Promise<string[]> {
-  let command = createProgram();
+  let command = await createProgram();
   let awaited: Option | undefined;
   let home: string | undefined;
   let operandCount = 0;
@@ -83,7 +83,7 @@ async function candidatesAfter(words: string[], typed: string): Promise<string[]
 
   const [operand] = command.registeredArguments;
   if (!operand || command.parent?.name() !== 'jobs') return operand?.argChoices ?? [];
-  const { configuredJobs } = await import('../../modules/cron/configured-jobs.ts');
+  const { configuredJobs } = await import('../../modules/cron/offline.ts');
   return configuredJobs(loadConfig(resolveHome(home, process.env), process.env)).map(({ name }) => name);
 }
 

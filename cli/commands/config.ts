@@ -2,15 +2,15 @@ import { existsSync } from 'node:fs';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { homePaths } from '../../daemon/home.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { cell, paint, paintStatus, plain, printTable, report } from '../../daemon/lib/command/terminal.ts';
 import { plural } from '../../daemon/text.ts';
-import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
-import { type JobStatus, statusOf } from '../../modules/cron/job-state.ts';
+import type { JobOverview } from '../../modules/cron/index.ts';
+import { configuredJobs, statusOf } from '../../modules/cron/offline.ts';
 import { reviewConfig } from '../config-review.ts';
-import type { Invocation } from '../invocation.ts';
-import { cell, paint, paintStatus, plain, printTable, report } from '../terminal.ts';
 
 interface Validation {
-  jobs: { name: string; status: JobStatus; problem: string | null }[];
+  jobs: Pick<JobOverview, 'name' | 'status' | 'problem'>[];
   warnings: string[];
   errors: string[];
 }

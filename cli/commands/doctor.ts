@@ -1,19 +1,18 @@
 import { type Config, loadConfig } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { homePaths } from '../../daemon/home.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { paint, paintStatus, plain, report } from '../../daemon/lib/command/terminal.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { Secrets } from '../../daemon/secrets.ts';
 import { plural } from '../../daemon/text.ts';
 import { checkDaemon } from '../doctor/daemon.ts';
+import type { Check } from '../doctor/modules.ts';
 import { checkConfig, moduleChecks } from '../doctor/modules.ts';
 import { checkOriginal } from '../doctor/original.ts';
 import { checkService } from '../doctor/service.ts';
 import { checkAddon, checkDatabase, checkFileModes, checkRoom } from '../doctor/storage.ts';
-import type { Invocation } from '../invocation.ts';
 import { withServicePath } from '../service/find.ts';
-import { paint, paintStatus, plain, report } from '../terminal.ts';
-
-export type Check = [area: string, run: () => Diagnosis[] | Promise<Diagnosis[]>];
 
 interface Finding {
   area: string;

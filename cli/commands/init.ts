@@ -1,13 +1,13 @@
 import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadConfig } from '../../daemon/config/load.ts';
-import { createMissingFiles } from '../../daemon/first-start.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { currentLaunch, fillTemplate } from '../../daemon/lib/command/launch.ts';
+import { report } from '../../daemon/lib/command/terminal.ts';
+import { createMissingFiles } from '../../daemon/process/first-start.ts';
 import { shellQuote } from '../../daemon/text.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
-import type { Invocation } from '../invocation.ts';
-import { currentLaunch, fillTemplate } from '../service/launch.ts';
-import { report } from '../terminal.ts';
 
 export async function init({ home, json }: Invocation): Promise<void> {
   const created = await prepareHome(home);

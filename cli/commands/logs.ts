@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { homePaths } from '../../daemon/home.ts';
-import { CommandError } from '../client.ts';
-import type { Invocation } from '../invocation.ts';
+import { CommandError } from '../../daemon/lib/command/client.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
 import { formatLogLine } from '../log-line.ts';
 
 const POLL_MS = 200;

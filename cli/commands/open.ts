@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
-import { Client } from '../client.ts';
-import type { Invocation } from '../invocation.ts';
-import { report } from '../terminal.ts';
+import { Client } from '../../daemon/lib/command/client.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { report } from '../../daemon/lib/command/terminal.ts';
 
 export async function open({
   home,

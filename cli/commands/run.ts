@@ -1,19 +1,19 @@
 import { realpathSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { baseUrl } from '../../daemon/address.ts';
 import { findProgram } from '../../daemon/children.ts';
 import { systemClock } from '../../daemon/clock.ts';
 import { type Daemon, startDaemon } from '../../daemon/daemon.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { resolveHome } from '../../daemon/home.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { paint, plain } from '../../daemon/lib/command/terminal.ts';
 import { Lifetime } from '../../daemon/modules/lifetime.ts';
+import { baseUrl } from '../../daemon/process/address.ts';
 import { explainRefusedWrite } from '../../daemon/storage/faults.ts';
 import { shellQuote } from '../../daemon/text.ts';
 import { builtInModules } from '../../modules/index.ts';
-import type { Invocation } from '../invocation.ts';
 import { formatLogLine } from '../log-line.ts';
 import { relauncherOf } from '../service/relauncher.ts';
-import { paint, plain } from '../terminal.ts';
 
 /** Service managers are promised an exit within five seconds. */
 const EXIT_LIMIT_MS = 4500;

@@ -2,13 +2,14 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Health } from '../../daemon/health.ts';
 import { homePaths } from '../../daemon/home.ts';
-import { isHomeLocked } from '../../daemon/instance.ts';
+import { Client, CommandError } from '../../daemon/lib/command/client.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { currentLaunch } from '../../daemon/lib/command/launch.ts';
+import { paint, plain, report } from '../../daemon/lib/command/terminal.ts';
+import { isHomeLocked } from '../../daemon/process/instance.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
-import { Client, CommandError } from '../client.ts';
-import type { Invocation } from '../invocation.ts';
 import type { Service } from '../service/contract.ts';
 import { activeService, allServices, availableService, installedService } from '../service/find.ts';
-import { currentLaunch } from '../service/launch.ts';
 import {
   askHealth,
   isRunByDaemon,
@@ -19,7 +20,6 @@ import {
 } from '../service/lifecycle.ts';
 import { shellOnlyVariables } from '../service/shell-secrets.ts';
 import { waitUntil } from '../service/waiting.ts';
-import { paint, plain, report } from '../terminal.ts';
 import { prepareHome } from './init.ts';
 
 export async function install({

@@ -1,11 +1,19 @@
 import { SECOND_MS } from '../../daemon/clock.ts';
 import type { Health } from '../../daemon/health.ts';
+import { Client, CommandError } from '../../daemon/lib/command/client.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import {
+  cell,
+  formatDuration,
+  paint,
+  paintStatus,
+  plain,
+  printTable,
+  report,
+} from '../../daemon/lib/command/terminal.ts';
 import { plural } from '../../daemon/text.ts';
 import type { Spend } from '../../modules/agent/index.ts';
-import { Client, CommandError } from '../client.ts';
-import type { Invocation } from '../invocation.ts';
 import { installedService } from '../service/find.ts';
-import { cell, formatDuration, paint, paintStatus, plain, printTable, report } from '../terminal.ts';
 
 const ANSWER_LIMIT_MS = 15 * SECOND_MS;
 

@@ -1,7 +1,7 @@
 import type { TokenInfo } from '../../daemon/http/credentials.ts';
-import { Client, ownerToken } from '../client.ts';
-import type { Invocation } from '../invocation.ts';
-import { formatTime, printTable, report } from '../terminal.ts';
+import { Client, ownerToken } from '../../daemon/lib/command/client.ts';
+import type { Invocation } from '../../daemon/lib/command/invocation.ts';
+import { formatTime, printTable, report } from '../../daemon/lib/command/terminal.ts';
 
 export function show({ home, json }: Invocation): void {
   report(json, { token: ownerToken(home) }, ({ token }) => console.log(token));

@@ -1,10 +1,10 @@
-import { readAddress } from '../../daemon/address.ts';
 import type { Config } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { homePaths } from '../../daemon/home.ts';
 import { chosenPort, listenAddresses } from '../../daemon/http/binding.ts';
 import { Port } from '../../daemon/http/port.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
+import { readAddress } from '../../daemon/process/address.ts';
 import { VERSION } from '../../daemon/version.ts';
 import { askHealth } from '../service/lifecycle.ts';
 

@@ -1,13 +1,11 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../../daemon/config/load.ts';
-import { readSections } from '../../daemon/config/sections.ts';
-import type { Diagnosis, ModuleEntry } from '../../daemon/modules/contract.ts';
-import type { Check } from '../commands/doctor.ts';
-import { enabledEntries, reviewConfig } from '../config-review.ts';
-import { diagnoseAgent, diagnoseNotify } from './outside-services.ts';
+import { isEnabled, readSections } from '../../daemon/config/sections.ts';
+import type { Diagnosis, Doctor, ModuleEntry } from '../../daemon/modules/contract.ts';
+import { configuredJobs } from '../../modules/cron/offline.ts';
+import { reviewConfig, runningEntries } from '../config-review.ts';
 
-/** Checks that look beyond one module's settings. They are made beside its own `diagnose`. */
-const DIAGNOSED_HERE: Record<string, typeof diagnoseAgent> = { agent: diagnoseAgent, notify: diagnoseNotify };
+export type Check = [area: string, run: () => Diagnosis[] | Promise<Diagnosis[]>];
 
 /** A mistake in a module's section is reported under that module. */
 export async function checkConfig(config: Config): Promise<Diagnosis[]> {
@@ -49,7 +47,14 @@ export async function checkConfig(config: Config): Promise<Diagnosis[]> {
   return findings;
 }
 
-export function moduleChecks(config: Config, online: boolean): Check[] {
+export function moduleChecks(config: Config, isOnline: boolean): Check[] {
+  const doctor: Doctor = {
+    isOnline,
+    jobsUsing: (channel) =>
+      configuredJobs(config)
+        .filter(({ enabled, runnable }) => enabled && runnable?.settings.output.includes(channel))
+        .map(({ name }) => name),
+  };
   const diagnose = async (entry: ModuleEntry): Promise<Diagnosis[]> => {
     const { default: definition } = await entry.load();
     const { value, problem } = readSections(entry, definition, config);
@@ -62,11 +67,10 @@ export function moduleChecks(config: Config, online: boolean): Check[] {
         },
       ];
 
-    const findings = [
-      ...((await DIAGNOSED_HERE[entry.name]?.(config, online)) ?? []),
-      ...((await definition.diagnose?.(value, config)) ?? []),
-    ];
+    if (!isEnabled(entry, config)) return [];
+
+    const findings = (await definition.diagnose?.(value, config, doctor)) ?? [];
     return findings.length > 0 ? findings : [{ level: 'ok', message: 'Its settings are valid.' }];
   };
-  return enabledEntries(config).map((entry) => [entry.name, () => diagnose(entry)]);
+  return runningEntries(config).map((entry) => [entry.name, () => diagnose(entry)]);
 }

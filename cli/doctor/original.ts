@@ -6,7 +6,7 @@ import { envFiles, originalRoot } from '../../daemon/home.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { shellQuote } from '../../daemon/text.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
-import { configuredJobs } from '../../modules/cron/configured-jobs.ts';
+import { configuredJobs } from '../../modules/cron/offline.ts';
 import { launchAgentFolder } from '../service/launchd.ts';
 import { systemdUnitFolder } from '../service/systemd.ts';
 

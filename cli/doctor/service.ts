@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import type { Config } from '../../daemon/config/load.ts';
+import { currentLaunch } from '../../daemon/lib/command/launch.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { installedService } from '../service/find.ts';
-import { currentLaunch } from '../service/launch.ts';
 import { outputFiles } from '../service/output-files.ts';
 import { shellOnlyVariables } from '../service/shell-secrets.ts';
 

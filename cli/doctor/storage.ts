@@ -5,6 +5,7 @@ import { isoTime } from '../../daemon/clock.ts';
 import type { Config } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { envFiles, type HomePaths } from '../../daemon/home.ts';
+import { readDatabase } from '../../daemon/lib/command/read-database.ts';
 import { formatBytes } from '../../daemon/limits.ts';
 import type { Diagnosis } from '../../daemon/modules/contract.ts';
 import { Secrets } from '../../daemon/secrets.ts';
@@ -12,11 +13,10 @@ import { listDamageNotices } from '../../daemon/storage/notices.ts';
 import { allMigrations } from '../../daemon/storage/open.ts';
 import { databaseDamage } from '../../daemon/storage/recovery.ts';
 import { listSnapshots } from '../../daemon/storage/snapshots.ts';
-import { formatOf, latestFormat } from '../../daemon/store.ts';
+import { formatOf, latestFormat } from '../../daemon/storage/store.ts';
 import { shellQuote } from '../../daemon/text.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { builtInModules } from '../../modules/index.ts';
-import { readDatabase } from '../stored.ts';
 
 const LITTLE_ROOM_BYTES = 200 * 1024 * 1024;
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { collect, lazily } from '../invocation.ts';
+import { collect, lazily } from '../../daemon/lib/command/invocation.ts';
 
 export function addAccessCommands(program: Command): void {
   const load = () => import('../commands/token.ts');

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { lazily } from '../invocation.ts';
+import { lazily } from '../../daemon/lib/command/invocation.ts';
 
 export function addDaemonCommands(program: Command): void {
   program

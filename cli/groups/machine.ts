@@ -1,5 +1,5 @@
 import { Argument, type Command, Option } from 'commander';
-import { lazily } from '../invocation.ts';
+import { lazily } from '../../daemon/lib/command/invocation.ts';
 
 export function addServiceCommands(program: Command): void {
   const load = () => import('../commands/service.ts');
@@ -44,19 +44,6 @@ export function addUpkeepCommands(program: Command): void {
     .command('repair')
     .description('set a damaged database aside, and go on from the newest sound snapshot')
     .action(lazily(() => import('../commands/backup.ts'), 'repair'));
-  program
-    .command('menubar')
-    .description('print the state for a menu bar')
-    .addOption(
-      new Option('--format <host>', 'the menu bar (default: the one that runs this)').choices([
-        'swiftbar',
-        'xbar',
-        'argos',
-        'waybar',
-      ]),
-    )
-    .option('--plugin', 'print a script for the plug-in folder of SwiftBar, xbar or Argos')
-    .action(lazily(() => import('../commands/menubar.ts'), 'menubar'));
 
   const load = () => import('../commands/completions.ts');
   program

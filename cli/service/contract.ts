@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { SECOND_MS } from '../../daemon/clock.ts';
-import { CommandError } from '../client.ts';
-import type { Launch } from './launch.ts';
+import { CommandError } from '../../daemon/lib/command/client.ts';
+import type { Launch } from '../../daemon/lib/command/launch.ts';
 
 const TIMEOUT_MS = 30 * SECOND_MS;
 

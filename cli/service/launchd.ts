@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { resolveUserPath } from '../../daemon/home.ts';
-import { escapeXml, unescapeXml } from '../../daemon/xml.ts';
+import { fillTemplate, type Launch, serviceName } from '../../daemon/lib/command/launch.ts';
+import { escapeXml, unescapeXml } from '../../daemon/lib/formats/xml.ts';
 import { demand, query, requirePrintable, type Service } from './contract.ts';
-import { fillTemplate, type Launch, serviceName } from './launch.ts';
 import { outputFiles } from './output-files.ts';
 import { waitUntil } from './waiting.ts';
 

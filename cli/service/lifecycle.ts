@@ -10,17 +10,17 @@ import {
   truncateSync,
 } from 'node:fs';
 import { dirname, relative } from 'node:path';
-import { readAddress } from '../../daemon/address.ts';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { codeOf } from '../../daemon/errors.ts';
 import type { Health } from '../../daemon/health.ts';
 import { homePaths } from '../../daemon/home.ts';
-import { isHomeLocked } from '../../daemon/instance.ts';
-import { MARKER_VARIABLE } from '../../daemon/processes.ts';
-import { Client, CommandError } from '../client.ts';
+import { Client, CommandError } from '../../daemon/lib/command/client.ts';
+import { currentLaunch } from '../../daemon/lib/command/launch.ts';
+import { readAddress } from '../../daemon/process/address.ts';
+import { isHomeLocked } from '../../daemon/process/instance.ts';
+import { MARKER_VARIABLE } from '../../daemon/process/processes.ts';
 import type { Service } from './contract.ts';
-import { currentLaunch } from './launch.ts';
 import { outputFiles } from './output-files.ts';
 import { repairDefinition } from './repair.ts';
 import { WAIT_LIMIT_MS, waitUntil } from './waiting.ts';

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { findProgram } from '../../daemon/children.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { homePaths } from '../../daemon/home.ts';
-import { lastingNodePath } from '../../daemon/installation.ts';
-import { MARKER_VARIABLE } from '../../daemon/processes.ts';
-import type { Relauncher } from '../../daemon/restarts.ts';
+import { lastingNodePath } from '../../daemon/process/installation.ts';
+import { MARKER_VARIABLE } from '../../daemon/process/processes.ts';
+import type { Relauncher } from '../../daemon/process/restarts.ts';
 import { truncate } from '../../daemon/text.ts';
 import { outputFiles } from './output-files.ts';
 

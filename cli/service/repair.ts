@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { currentLaunch } from '../../daemon/lib/command/launch.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import type { Service } from './contract.ts';
-import { currentLaunch } from './launch.ts';
 import { outputFiles } from './output-files.ts';
 
 /**

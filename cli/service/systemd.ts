@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { resolveUserPath } from '../../daemon/home.ts';
-import { CommandError } from '../client.ts';
+import { CommandError } from '../../daemon/lib/command/client.ts';
+import { fillTemplate, type Launch, serviceName } from '../../daemon/lib/command/launch.ts';
 import { demand, query, requirePrintable, type Service } from './contract.ts';
-import { fillTemplate, type Launch, serviceName } from './launch.ts';
 import { outputFiles } from './output-files.ts';
 
 const QUOTED = /"((?:[^"\\]|\\.)*)"/g;

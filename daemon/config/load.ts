@@ -2,13 +2,15 @@ import { basename, join, relative } from 'node:path';
 import * as z from 'zod/mini';
 import { messageOf, PulseError } from '../errors.ts';
 import { allPaths, type Environment, envFiles, homePaths, PACKAGE_ROOT, type Paths } from '../home.ts';
-import { LEAST_HISTORY_DAYS } from '../retention-clock.ts';
 import { readTextFile } from '../text-file.ts';
 import { isTimeZone, systemTimeZone } from '../time-zone.ts';
 import { describeFinding, type Finding, integerBetween, someText } from '../validate.ts';
 import { isTable, parseConfig, type Table, valueAt } from './conform.ts';
 import { parseEnvFile } from './env-file.ts';
 import { expandVariables, lineFinder, readTomlFile } from './toml-file.ts';
+
+/** A clock that leaps ahead by a week is believed, and must still leave the last week: today's spend, and what the diary has yet to cover. */
+const LEAST_HISTORY_DAYS = 14;
 
 export const timeZoneName = z.string().check(
   z.refine(isTimeZone, {

@@ -1,4 +1,3 @@
-import type { ServerResponse } from 'node:http';
 import type { RouterRoute } from 'hono/types';
 import * as z from 'zod/mini';
 import type { Schema } from '../validate.ts';
@@ -24,6 +23,15 @@ export interface Access {
   open?: 'loopback' | 'anyone';
 }
 
+/** The connection that a request came over. */
+export interface Client {
+  /** Aborts when the client leaves before the answer is complete. */
+  readonly signal: AbortSignal;
+  /** The port that it connected to. */
+  port: number | undefined;
+  hangUp(): void;
+}
+
 export interface RouteRequest<Query, Body> {
   caller: Caller;
   query: Query;
@@ -32,10 +40,11 @@ export interface RouteRequest<Query, Body> {
   bytes: Buffer;
   param(name: string): string;
   header(name: string): string | undefined;
+  client: Client;
 }
 
 export interface Route<Query = unknown, Body = unknown> extends Access {
-  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   /** In Hono's syntax. */
   path: string;
   summary: string;
@@ -44,7 +53,7 @@ export interface Route<Query = unknown, Body = unknown> extends Access {
   maxBodyBytes?: number;
   /** Of a plain value that `handle` returns. Default 200. */
   status?: number;
-  /** Returns a value to send as JSON, or a `Reply`. Throws a `PulseError` to refuse. */
+  /** Returns a value to send as JSON, or a `Response`. Throws a `PulseError` to refuse. */
   handle(request: RouteRequest<Query, Body>): unknown;
 }
 
@@ -53,64 +62,6 @@ export interface Command<Input = unknown> extends Access {
   type: string;
   input: Schema<Input>;
   handle(input: Input, caller: Caller): unknown;
-}
-
-/** An answer that needs its own status or headers, or that writes its body bit by bit. */
-export class Reply {
-  readonly write: (response: ServerResponse) => unknown;
-
-  constructor(write: (response: ServerResponse) => unknown) {
-    this.write = write;
-  }
-
-  static json(status: number, body: unknown, headers: Record<string, string> = {}): Reply {
-    const json = JSON.stringify(body);
-    const allHeaders = { ...JSON_HEADERS, 'content-length': Buffer.byteLength(json), ...headers };
-    return new Reply((response) => response.writeHead(status, allHeaders).end(json));
-  }
-
-  static text(contentType: string, text: string): Reply {
-    return new Reply((response) =>
-      response
-        .writeHead(200, {
-          ...JSON_HEADERS,
-          'content-type': contentType,
-          'content-length': Buffer.byteLength(text),
-        })
-        .end(text),
-    );
-  }
-
-  /** Sends JSON that is too large to hold in memory, as fast as the client reads it. */
-  static jsonParts(parts: AsyncIterable<string>): Reply {
-    return new Reply(async (response) => {
-      response.writeHead(200, JSON_HEADERS);
-      for await (const part of parts) {
-        if (response.destroyed) return;
-        if (!response.write(part)) await drained(response);
-      }
-      response.end();
-    });
-  }
-}
-
-const JSON_HEADERS = {
-  'content-type': 'application/json; charset=utf-8',
-  'cache-control': 'no-store',
-  'x-content-type-options': 'nosniff',
-};
-
-/** Resolves when the client has taken what was written, or has gone. */
-export function drained(response: ServerResponse): Promise<void> {
-  if (!response.writableNeedDrain) return Promise.resolve();
-
-  return new Promise((resolve) => {
-    const done = (): void => {
-      response.off('drain', done).off('close', done);
-      resolve();
-    };
-    response.on('drain', done).on('close', done);
-  });
 }
 
 export interface PageRequest {
@@ -134,7 +85,7 @@ export class Api {
   readonly routes: Route[] = [];
   readonly commands: Command[] = [];
   /** Answers a GET that no route takes, for anyone. `undefined` leaves it to be refused. */
-  pages: ((request: PageRequest) => Promise<Reply | undefined>) | undefined;
+  pages: ((request: PageRequest) => Promise<Response | undefined>) | undefined;
   /** Runs a handler as the module that owns it. */
   readonly enter: <Result>(handler: () => Result) => Result;
 

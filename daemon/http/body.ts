@@ -1,33 +1,28 @@
-import type { IncomingMessage } from 'node:http';
 import { messageOf, PulseError } from '../errors.ts';
 import { parseJsonText } from '../json.ts';
 import { formatBytes } from '../limits.ts';
 import { decodeText } from '../text-file.ts';
 
-/** Reads a request's body. One past the limit is refused at once, and the rest is discarded. */
-export function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const refuse = (): void =>
-      reject(
-        new PulseError(
-          'too_large',
-          `The request body is over the ${formatBytes(maxBytes)} limit. Send less.`,
-        ),
-      );
-    const cutOff = (): void =>
-      reject(new PulseError('invalid_request', 'The request ended before its body did.'));
-    if (Number(request.headers['content-length']) > maxBytes) return refuse();
-    if (request.destroyed) return cutOff();
+/** Reads a request's body. One past the limit is refused at once, and the server discards the rest. */
+export async function readBody(request: Request, maxBytes: number): Promise<Buffer> {
+  const tooLarge = (): PulseError =>
+    new PulseError('too_large', `The request body is over the ${formatBytes(maxBytes)} limit. Send less.`);
+  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge();
+  if (request.method === 'GET' || request.method === 'HEAD') return Buffer.alloc(0);
 
-    const chunks: Buffer[] = [];
-    let sizeBytes = 0;
-    request.on('data', (chunk: Buffer) => {
+  const chunks: Uint8Array[] = [];
+  let sizeBytes = 0;
+  try {
+    for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
       sizeBytes += chunk.length;
-      if (sizeBytes <= maxBytes) chunks.push(chunk);
-      else refuse();
-    });
-    request.on('end', () => resolve(Buffer.concat(chunks))).on('error', cutOff);
-  });
+      if (sizeBytes > maxBytes) break;
+      chunks.push(chunk);
+    }
+  } catch {
+    throw new PulseError('invalid_request', 'The request ended before its body did.');
+  }
+  if (sizeBytes > maxBytes) throw tooLarge();
+  return Buffer.concat(chunks);
 }
 
 /** Parses a body as JSON whatever its content type says, since `curl -d` calls it a form. */

@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { type Cancel, type Clock, DAY_MS, isoTime, MINUTE_MS } from '../clock.ts';
 import { PulseError } from '../errors.ts';
-import { newToken } from '../first-start.ts';
-import type { Store } from '../store.ts';
+import { newToken } from '../process/first-start.ts';
+import type { Store } from '../storage/store.ts';
 import { type Caller, SCOPES, type Scope } from './api.ts';
 
 export const SESSION_MS = 30 * DAY_MS;

@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingHttpHeaders } from 'node:http';
 import { PulseError } from '../errors.ts';
 import type { Access, Caller } from './api.ts';
 import type { Credentials } from './credentials.ts';
@@ -10,13 +10,23 @@ const FORWARDING_HEADER =
 const LOCAL: Caller = { name: 'local', isOwner: false, scopes: [] };
 const PUBLIC: Caller = { name: 'public', isOwner: false, scopes: [] };
 
+/** What the gate judges of a request. Node's `IncomingMessage` has this shape. */
+export interface Arrival {
+  headers: IncomingHttpHeaders;
+  socket: {
+    remoteAddress?: string | undefined;
+    localAddress?: string | undefined;
+    localPort?: number | undefined;
+  };
+}
+
 /** Browsers share cookies between the ports of a host, so the name carries the port. */
 export function cookieName(port: number | undefined): string {
   return `pulse_session_${port}`;
 }
 
 /** A proxy on this machine connects from loopback too, on behalf of someone who is not local. */
-export function isDirectLoopback(request: IncomingMessage): boolean {
+export function isDirectLoopback(request: Arrival): boolean {
   const peer = request.socket.remoteAddress ?? '';
   const isLoopback = peer === '::1' || peer.startsWith('127.') || peer.startsWith('::ffff:127.');
   return isLoopback && !Object.keys(request.headers).some((name) => FORWARDING_HEADER.test(name));
@@ -41,7 +51,7 @@ export class Gate {
   }
 
   /** Refuses a request that a web page could have sent: directly, or by pointing its own name at us. */
-  requireOwnSite({ headers, socket }: IncomingMessage): void {
+  requireOwnSite({ headers, socket }: Arrival): void {
     const host = headers.host?.toLowerCase() ?? '';
     const address = socket.localAddress?.replace('::ffff:', '');
     const name = withoutPort(host);
@@ -69,7 +79,7 @@ export class Gate {
     }
   }
 
-  admit(request: IncomingMessage, access: Access): Caller {
+  admit(request: Arrival, access: Access): Caller {
     const caller = this.identify(request);
     if (access.open === 'anyone') return caller ?? PUBLIC;
     if (access.open === 'loopback' && isDirectLoopback(request)) return caller ?? LOCAL;
@@ -87,7 +97,7 @@ export class Gate {
     return caller;
   }
 
-  private identify({ headers, socket }: IncomingMessage): Caller | undefined {
+  private identify({ headers, socket }: Arrival): Caller | undefined {
     if (headers.authorization !== undefined) {
       const token = /^bearer +(\S+)$/i.exec(headers.authorization)?.[1];
       return token === undefined ? undefined : this.credentials.callerOfToken(token);

@@ -2,12 +2,12 @@ import * as z from 'zod/mini';
 import { SECOND_MS } from '../clock.ts';
 import { PulseError } from '../errors.ts';
 import { HEALTH_PATHS } from '../health.ts';
-import { Api, asksForHtml, type PageRequest, Reply, SCOPES } from './api.ts';
+import { Api, asksForHtml, type PageRequest, SCOPES } from './api.ts';
 import { SESSION_MS } from './credentials.ts';
 import { feedEvents, feedQuery } from './event-feed.ts';
 import { cookieName } from './gate.ts';
-import type { ServerParts } from './server.ts';
-import { openEventStream } from './sse.ts';
+import type { ServerParts } from './parts.ts';
+import { EventStream } from './sse.ts';
 
 const tokenRequest = z.strictObject({
   name: z
@@ -69,7 +69,7 @@ export function createHostApi(parts: ServerParts): Api {
 export async function findPage(
   { supervisor }: ServerParts,
   request: PageRequest,
-): Promise<Reply | undefined> {
+): Promise<Response | undefined> {
   for (const { running } of supervisor.modules) {
     const page = await running?.api.enter(() => running.api.pages?.(request));
     if (page) return page;
@@ -84,16 +84,16 @@ function addEventRoutes(api: Api, { events, credentials }: ServerParts): void {
     summary: 'Events as a server-sent stream, with replay',
     scopes: ['read', 'agent'],
     query: feedQuery,
-    handle: ({ caller, query, header }) =>
-      new Reply((response) => {
-        // A browser that reconnects keeps its old address, and says in this header how far it got.
-        const resumeAt = /^\d{1,15}$/.exec(header('last-event-id') ?? '')?.[0];
-        const since = resumeAt === undefined ? query.since : Number(resumeAt);
+    handle({ caller, query, header, client }) {
+      // A browser that reconnects keeps its old address, and says in this header how far it got.
+      const resumeAt = /^\d{1,15}$/.exec(header('last-event-id') ?? '')?.[0];
+      const since = resumeAt === undefined ? query.since : Number(resumeAt);
 
-        const sink = openEventStream(response);
-        response.once('close', feedEvents(events, sink, caller, { ...query, since }));
-        response.once('close', credentials.trackConnection(caller, sink.disconnect));
-      }),
+      const stream = new EventStream(client);
+      stream.onClose(feedEvents(events, stream, caller, { ...query, since }));
+      stream.onClose(credentials.trackConnection(caller, stream.disconnect));
+      return stream.reply;
+    },
   });
 
   api.route({
@@ -153,7 +153,7 @@ function addBrowserRoutes(api: Api, { credentials }: ServerParts): void {
     path: '/sign-in/:code',
     summary: 'Trade a one-time link for a cookie',
     open: 'anyone',
-    handle({ param, header }) {
+    handle({ param, header, client }) {
       let session: string;
       try {
         session = credentials.redeemLinkCode(param('code'));
@@ -161,12 +161,13 @@ function addBrowserRoutes(api: Api, { credentials }: ServerParts): void {
         if (!(error instanceof PulseError && error.code === 'unauthorized' && asksForHtml(header('accept'))))
           throw error;
         // The dashboard explains it, or opens if this browser is signed in anyway.
-        return new Reply((response) => response.writeHead(303, { location: '/?link=expired' }).end());
+        return new Response(null, { status: 303, headers: { location: '/?link=expired' } });
       }
-      return new Reply((response) => {
-        const attributes = `Path=/; Max-Age=${SESSION_MS / SECOND_MS}; HttpOnly; SameSite=Strict`;
-        const cookie = `${cookieName(response.socket?.localPort)}=${session}; ${attributes}`;
-        response.writeHead(303, { location: '/', 'set-cookie': cookie, 'cache-control': 'no-store' }).end();
+      const attributes = `Path=/; Max-Age=${SESSION_MS / SECOND_MS}; HttpOnly; SameSite=Strict`;
+      const cookie = `${cookieName(client.port)}=${session}; ${attributes}`;
+      return new Response(null, {
+        status: 303,
+        headers: { location: '/', 'set-cookie': cookie, 'cache-control': 'no-store' },
       });
     },
   });

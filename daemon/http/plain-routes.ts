@@ -1,57 +1,62 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { getRequestListener, type HttpBindings } from '@hono/node-server';
-import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
 import { TrieRouter } from 'hono/router/trie-router';
 import { messageOf } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import type { Logger } from '../log.ts';
+import type { ModuleInstance } from '../modules/instance.ts';
+import { isMiddleware } from './api.ts';
 import { parseJson, readBody } from './body.ts';
-import { refuse } from './refusal.ts';
+import type { AppEnv, ServerParts } from './parts.ts';
+import { refusalOf } from './refusal.ts';
 
-/** The adapter takes a body that was already read from `rawBody`. */
-type ReadRequest = IncomingMessage & { rawBody?: Buffer };
+interface Visit {
+  Bindings: AppEnv['Bindings'] & { bytes: Buffer; passOver(): void };
+}
 
-/** Serves what one module put on `context.router`. Resolves to false when only middleware took the request. */
-export function servePlainRoutes(
-  router: Hono,
-  log: Logger,
-): (request: ReadRequest, response: ServerResponse) => Promise<boolean> {
-  const app = new Hono<{ Bindings: HttpBindings & { incoming: ReadRequest } }>({ router: new TrieRouter() });
-  app.use(async ({ req, env }, next) => {
+/** Mounts what a module put on `context.router`. It stays an app of its own, so that its middleware wraps no other route. */
+export function addPlainRoutes(
+  app: Hono<AppEnv>,
+  { gate, log }: ServerParts,
+  { router, lifetime }: ModuleInstance,
+): void {
+  if (!router) return;
+
+  const own = new Hono<Visit>({ router: new TrieRouter() });
+  own.use(async ({ req, env }, next) => {
     // So that a bad body is the client's 400, as on every other route.
-    req.json = async <Body>() => parseJson(env.incoming.rawBody ?? Buffer.alloc(0)) as Body;
+    req.json = async <Body>() => parseJson(env.bytes) as Body;
     // Hono gives `onError` nothing but an `Error`.
     await next().catch((thrown) => Promise.reject(new Error(messageOf(thrown))));
   });
-  app.route('/', router);
-
-  const passedOver = new WeakSet<object>();
-  app.notFound(({ env }) => {
-    passedOver.add(env.incoming);
+  own.route('/', router);
+  own.notFound(({ env }) => {
+    env.passOver();
     return new Response(null, { status: 404 });
   });
-  app.onError((error, { env }) => {
-    // An `HTTPException`, from whichever copy of Hono the module imports.
-    if ('getResponse' in error) return error.getResponse();
+  // An `HTTPException` may come from another copy of Hono.
+  own.onError((error) => ('getResponse' in error ? error.getResponse() : refusalOf(error, log)));
 
-    refuse(env.outgoing, error, log);
-    return new Response(null, { status: env.outgoing.statusCode });
-  });
+  for (const route of router.routes) {
+    app.on(route.method, route.path, async (c, next) => {
+      const passedOver = c.get('passedOver') ?? new Set();
+      // Middleware on `*` also fits the dashboard's files, which must stay within reach without a token.
+      const isForOthers = isMiddleware(route) && !gate.admit(c.env.incoming, { open: 'anyone' }).isOwner;
+      if (isForOthers || passedOver.has(own)) return next();
 
-  // Decided out here, since middleware may change or replace any response on its way out.
-  const listener = getRequestListener(
-    async (request, env) => {
-      const response = await app.fetch(request, env);
-      return passedOver.has(env.incoming) || env.outgoing.headersSent ? RESPONSE_ALREADY_SENT : response;
-    },
-    { overrideGlobalObjects: false },
-  );
-  return async (request, response) => {
-    if (passedOver.has(request)) return false;
+      gate.admit(c.env.incoming, {});
+      const { url, method, headers, signal } = c.req.raw;
+      const bytes = c.get('bytes') ?? (await readBody(c.req.raw, LIMITS.requestBytes));
+      c.set('bytes', bytes);
+      c.set('passedOver', passedOver);
 
-    request.rawBody ??= await readBody(request, LIMITS.requestBytes);
-    await listener(request, response);
-    return !passedOver.has(request);
-  };
+      const request = new Request(url, {
+        method,
+        headers,
+        signal,
+        body: bytes.length > 0 ? new Uint8Array(bytes) : null,
+      });
+      const passOver = () => void passedOver.add(own);
+      const response = await lifetime.enter(() => own.fetch(request, { ...c.env, bytes, passOver }));
+      return passedOver.has(own) ? next() : response;
+    });
+  }
 }

@@ -7,14 +7,8 @@ import { codeOf, messageOf, PulseError } from '../errors.ts';
 /** For answers that are on their way when the daemon stops. */
 const CLOSE_MS = 300;
 
-const LOOPBACK_FAMILIES = new Map([
-  ['127.0.0.1', 4],
-  ['::1', 6],
-]);
-
 export interface PortHandler {
-  /** `isEarly` is for a request that came before there was a handler. */
-  onRequest(request: IncomingMessage, response: ServerResponse, isEarly: boolean): unknown;
+  onRequest(request: IncomingMessage, response: ServerResponse): unknown;
   onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): unknown;
   onError(error: Error): void;
 }
@@ -35,7 +29,7 @@ export class Port {
     for (const host of addresses) {
       const server = this.createServer();
       try {
-        await bind(server, host, this.number);
+        await once(server.listen({ host, port: this.number }), 'listening');
       } catch (error) {
         if (host === '::1' && ['EADDRNOTAVAIL', 'EAFNOSUPPORT'].includes(codeOf(error) ?? '')) continue;
         const cause = codeOf(error) === 'EADDRINUSE' ? 'it is already in use' : messageOf(error);
@@ -77,8 +71,8 @@ export class Port {
   private createServer(): Server {
     return createServer({ keepAlive: true, keepAliveInitialDelay: 60_000 })
       .on('request', (request, response) => {
-        if (this.handler) this.handler.onRequest(request, response, false);
-        else this.waiting.push((handler) => handler.onRequest(request, response, true));
+        if (this.handler) this.handler.onRequest(request, response);
+        else this.waiting.push((handler) => handler.onRequest(request, response));
       })
       .on('upgrade', (request, socket, head) => {
         socket.on('error', () => socket.destroy());
@@ -86,17 +80,4 @@ export class Port {
         else this.waiting.push((handler) => handler.onUpgrade(request, socket, head));
       });
   }
-}
-
-type LegacyServer = Server & { _listen2?(address: string, port: number, family: number): void };
-
-/**
- * `listen` loads the DNS and cluster modules and compiles Node's IPv6 pattern, which is a tenth of the start.
- * Loopback needs none of that, so it takes Node's older entry point for as long as that exists.
- */
-function bind(server: LegacyServer, host: string, port: number): Promise<unknown> {
-  const family = LOOPBACK_FAMILIES.get(host);
-  if (family && server._listen2) server._listen2(host, port, family);
-  else server.listen({ host, port });
-  return once(server, 'listening');
 }

@@ -1,9 +1,9 @@
-import type { ServerResponse } from 'node:http';
 import { messageOf, PulseError } from '../errors.ts';
 import type { Logger } from '../log.ts';
 import type { SupervisedModule } from '../modules/supervised.ts';
 import { explainRefusedWrite, isCorruption } from '../storage/faults.ts';
-import { type Caller, Reply } from './api.ts';
+import type { Caller } from './api.ts';
+import { jsonReply } from './replies.ts';
 
 /** What to tell a client about an error. An unexpected one is logged, and its detail stays in the log. */
 export function toRefusal(error: unknown, log: Logger): PulseError {
@@ -19,15 +19,15 @@ export function toRefusal(error: unknown, log: Logger): PulseError {
   );
 }
 
-/** An answer that has begun can only be cut off. */
-export function refuse(response: ServerResponse, cause: unknown, log: Logger): void {
+export function refusalOf(cause: unknown, log: Logger): Response {
   const error = toRefusal(cause, log);
-  const headers: Record<string, string> = error.status === 401 ? { 'www-authenticate': 'Bearer' } : {};
-  if (response.headersSent) response.destroy();
-  else Reply.json(error.status, { error }, headers).write(response);
+  return jsonReply(error.status, { error }, error.status === 401 ? { 'www-authenticate': 'Bearer' } : {});
 }
 
-export function unavailable({ name, status, problem }: SupervisedModule, caller?: Caller): PulseError {
+export function unavailable(
+  { name, shownStatus: status, problem }: SupervisedModule,
+  caller?: Caller,
+): PulseError {
   // The cause can hold a path or a line of the config.
   if (caller?.name === 'public')
     return new PulseError('module_unavailable', 'This is not available now. Try again later.');

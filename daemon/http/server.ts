@@ -1,36 +1,21 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { EventBus } from '../events.ts';
-import { HEALTH_PATHS, type Health } from '../health.ts';
-import type { Logger } from '../log.ts';
-import type { Supervisor } from '../modules/supervisor.ts';
-import type { Restarts } from '../restarts.ts';
-import { asksForHtml, Reply } from './api.ts';
-import type { Credentials } from './credentials.ts';
-import { type Gate, isDirectLoopback } from './gate.ts';
+import { HEALTH_PATHS } from '../health.ts';
+import { asksForHtml } from './api.ts';
+import { isDirectLoopback } from './gate.ts';
+import type { RequestHandler } from './handler.ts';
+import type { ServerParts } from './parts.ts';
 import type { Port, PortHandler } from './port.ts';
-import { refuse, toRefusal } from './refusal.ts';
-import type { Router } from './router.ts';
+import { refusalOf, toRefusal } from './refusal.ts';
+import { JSON_HEADERS } from './replies.ts';
 import type { WebSocketHub } from './websocket.ts';
 
-export interface ServerParts {
-  gate: Gate;
-  credentials: Credentials;
-  events: EventBus;
-  supervisor: Supervisor;
-  restarts: Restarts;
-  log: Logger;
-  health(): Health;
-}
-
-/** Answers what comes to the port. The router and the WebSocket library load when a client first needs them. */
+/** Answers what comes to the port. The routes and the WebSocket library load when a client first needs them. */
 export class HttpServer implements PortHandler {
   private readonly port: Port;
   private readonly parts: ServerParts;
-  private router: Promise<Router> | undefined;
+  private handler: Promise<RequestHandler> | undefined;
   private hub: Promise<WebSocketHub> | undefined;
-  private sharedHealth: Promise<Reply> | undefined;
 
   constructor(port: Port, parts: ServerParts) {
     this.port = port;
@@ -48,31 +33,41 @@ export class HttpServer implements PortHandler {
     this.parts.log.error({ err: error }, 'The server could not accept a connection');
   }
 
-  async onRequest(request: IncomingMessage, response: ServerResponse, isEarly: boolean): Promise<void> {
-    const { gate, supervisor, log } = this.parts;
+  async onRequest(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { gate, supervisor, log, health } = this.parts;
     try {
       gate.requireOwnSite(request);
-      const isHealth =
+      await supervisor.booted;
+
+      // Monitors ask all day. Answering here keeps Hono's adapter, and Node's `fetch`, out of an idle daemon's memory.
+      const isProbe =
         request.method === 'GET' &&
         HEALTH_PATHS.includes(request.url ?? '') &&
         isDirectLoopback(request) &&
         !asksForHtml(request.headers.accept);
-
-      // A probe that has waited for the host hears at once that the modules are starting.
-      if (!(isHealth && isEarly)) await supervisor.booted;
-
-      // Monitors ask all day. Answering here keeps the router out of an idle daemon's memory.
-      if (isHealth) {
-        const reply = isEarly ? Reply.json(200, this.parts.health()) : await this.nextHealth();
-        reply.write(response);
-        return;
-      }
-
-      this.router ??= import('./router.ts').then(({ Router }) => new Router(this.parts));
-      await (await this.router).answer(request, response);
-    } catch (error) {
-      refuse(response, error, log);
+      if (isProbe) sendJson(response, 200, health());
+      else await (await this.loadHandler()).listener(request, response);
+    } catch (cause) {
+      const error = toRefusal(cause, log);
+      if (response.headersSent) response.destroy();
+      else sendJson(response, error.status, { error });
     }
+  }
+
+  /** Answers a request with no socket, as if it had come from loopback. */
+  async fetch(request: Request): Promise<Response> {
+    const { gate, supervisor, log } = this.parts;
+    const incoming = {
+      headers: { host: new URL(request.url).host, ...Object.fromEntries(request.headers) },
+      socket: { remoteAddress: '127.0.0.1', localAddress: '127.0.0.1', localPort: this.port.number },
+    };
+    try {
+      gate.requireOwnSite(incoming);
+    } catch (error) {
+      return refusalOf(error, log);
+    }
+    await supervisor.booted;
+    return (await this.loadHandler()).fetch(request, { incoming });
   }
 
   async onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
@@ -95,12 +90,13 @@ export class HttpServer implements PortHandler {
     }
   }
 
-  /** Requests that arrive together share one answer: asking every module, and waking the client, is most of the cost. */
-  private nextHealth(): Promise<Reply> {
-    this.sharedHealth ??= nextTurn().then(() => {
-      this.sharedHealth = undefined;
-      return Reply.json(200, this.parts.health());
-    });
-    return this.sharedHealth;
+  private loadHandler(): Promise<RequestHandler> {
+    this.handler ??= import('./handler.ts').then(({ RequestHandler }) => new RequestHandler(this.parts));
+    return this.handler;
   }
+}
+
+function sendJson(response: ServerResponse, status: number, body: unknown): void {
+  const json = JSON.stringify(body);
+  response.writeHead(status, { ...JSON_HEADERS, 'content-length': Buffer.byteLength(json) }).end(json);
 }

@@ -10,8 +10,8 @@ import { type Caller, SCOPES } from './api.ts';
 import { parseJson } from './body.ts';
 import { type EventSink, feedEvents, feedQuery, sendOrDrop } from './event-feed.ts';
 import { requireScope } from './gate.ts';
+import type { ServerParts } from './parts.ts';
 import { toRefusal, unavailable } from './refusal.ts';
-import type { ServerParts } from './server.ts';
 
 const GOING_AWAY = 1001;
 

@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import type { Hono } from 'hono';
 import type { ChildOptions, ChildResult } from '../children.ts';
 import type { Cancel, Clock } from '../clock.ts';
@@ -7,9 +8,9 @@ import type { Health } from '../health.ts';
 import type { Environment, Paths } from '../home.ts';
 import type { Access, Api } from '../http/api.ts';
 import type { Logger } from '../log.ts';
-import type { KeptSince } from '../retention-clock.ts';
 import type { Secrets } from '../secrets.ts';
-import type { Store } from '../store.ts';
+import type { KeptSince } from '../storage/retention-clock.ts';
+import type { Store } from '../storage/store.ts';
 import type { Schema } from '../validate.ts';
 
 /** What each module's `start` returns, by module name. A module's index.ts adds its own line. */
@@ -26,9 +27,15 @@ export interface ModuleEntry {
   /** Likewise, for routes that take no token: their callers must hear 503, and not 401. */
   openPaths?: Readonly<Record<string, Access['open']>>;
   enabledByDefault?: boolean;
+  /** It is started even while switched off, to do a small part of its work. It then counts as `disabled` all the same. */
+  runsWhenOff?: boolean;
   migrations?: readonly string[];
   /** For a user's module, whose config is its own `[[module]]` table. */
   ownConfig?(config: Config): unknown;
+  /** The channels that it gives the outbox and that a job may name. */
+  channels?: readonly string[];
+  /** Adds its commands to `pulse`. They run in the command's process, whether or not the module is on. */
+  commands?(): Promise<{ addCommands(program: Command): void }>;
   load(): Promise<{ default: ModuleDefinition }>;
 }
 
@@ -50,10 +57,17 @@ export interface ModuleDefinition<Settings = unknown, Service = unknown> {
   warnings?(settings: Settings, config: Config): string[];
   /**
    * For `pulse doctor`: checks the settings and the programs that the module needs. It runs in the command,
-   * with the service's PATH in `config.env`. It calls no outside service.
+   * with the service's PATH in `config.env`. It calls an outside service only when `doctor.isOnline`.
    */
-  diagnose?(settings: Settings, config: Config): Diagnosis[] | Promise<Diagnosis[]>;
+  diagnose?(settings: Settings, config: Config, doctor: Doctor): Diagnosis[] | Promise<Diagnosis[]>;
   start(context: ModuleContext<Settings>): Service | Promise<Service>;
+}
+
+export interface Doctor {
+  /** Whether `--online` was given. */
+  isOnline: boolean;
+  /** The names of the enabled jobs that send their output to a channel. */
+  jobsUsing(channel: string): string[];
 }
 
 /** One finding of `pulse doctor`. An `error` makes it fail; a `note` is only worth knowing. */

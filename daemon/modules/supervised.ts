@@ -2,7 +2,7 @@ import { backoffMs, type Cancel, isRecent, MINUTE_MS, SECOND_MS, settlesWithin }
 import { isEnabled, rawSections, readSections, type SectionReading } from '../config/sections.ts';
 import { messageOf } from '../errors.ts';
 import { snapshotBeforeMigration } from '../storage/snapshots.ts';
-import { appliedMigrations, migrate } from '../store.ts';
+import { appliedMigrations, migrate } from '../storage/store.ts';
 import type { HealthReport, ModuleDefinition, ModuleEntry } from './contract.ts';
 import { type Host, ModuleInstance } from './instance.ts';
 import { Lifetime } from './lifetime.ts';
@@ -38,6 +38,8 @@ export class SupervisedModule {
   /** The latest instance, running or not. A stopped one still says which routes should answer 503. */
   instance: ModuleInstance | undefined;
 
+  /** Switched off, though its entry has it run all the same. */
+  private isOff = false;
   private definition: ModuleDefinition | undefined;
   private applied = { sections: '', surroundings: '' };
   private restarts = 0;
@@ -58,6 +60,11 @@ export class SupervisedModule {
 
   get running(): ModuleInstance | undefined {
     return this.status === 'ok' ? this.instance : undefined;
+  }
+
+  /** Its status as users see it. */
+  get shownStatus(): ModuleStatus {
+    return this.status === 'ok' && this.isOff ? 'disabled' : this.status;
   }
 
   /** Starts, stops or updates the module to match the current config. A slow `start` is not waited for. */
@@ -88,7 +95,7 @@ export class SupervisedModule {
     const overdue = instance?.lifetime.problem;
     const reported = overdue ? `${overdue} ${report.problem ?? ''}`.trim() : report.problem;
     const problem = this.problem ?? (this.isSlowToStart ? 'It is taking long to start.' : reported);
-    const status = this.status === 'ok' && problem ? 'degraded' : this.status;
+    const status = this.status === 'ok' && problem ? 'degraded' : this.shownStatus;
     return { ...report, status, restarts: this.restarts, problem };
   }
 
@@ -99,7 +106,8 @@ export class SupervisedModule {
 
   private async applyConfig(): Promise<void> {
     const config = this.supervision.host.config();
-    if (!isEnabled(this.entry, config)) {
+    this.isOff = !isEnabled(this.entry, config);
+    if (this.isOff && !this.entry.runsWhenOff) {
       this.reading = undefined;
       return this.stop('disabled', `The ${this.name} module was switched off.`);
     }
@@ -229,7 +237,7 @@ export class SupervisedModule {
 
     host.events.emit('module.status', {
       name: this.name,
-      status,
+      status: this.shownStatus,
       restarts: this.restarts,
       problem: this.problem ?? null,
     });

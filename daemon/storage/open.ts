@@ -2,10 +2,10 @@ import { statSync } from 'node:fs';
 import type { Clock } from '../clock.ts';
 import type { HomePaths } from '../home.ts';
 import type { Logger } from '../log.ts';
-import { hostMigrations } from '../migrations.ts';
 import type { ModuleList } from '../modules/contract.ts';
-import { type Migrations, openStore, type Store } from '../store.ts';
+import { hostMigrations } from './migrations.ts';
 import { snapshotBeforeMigration } from './snapshots.ts';
+import { type Migrations, openStore, type Store } from './store.ts';
 
 export function allMigrations({ entries }: ModuleList): Migrations {
   return {

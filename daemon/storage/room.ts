@@ -1,6 +1,6 @@
 import { type Cancel, type Clock, every, isoTime, isRecent, SECOND_MS } from '../clock.ts';
-import type { Store } from '../store.ts';
 import { isReadOnly, whyUnwritable } from './faults.ts';
+import type { Store } from './store.ts';
 
 const PROBE_EVERY_MS = 10 * SECOND_MS;
 

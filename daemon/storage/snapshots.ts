@@ -11,9 +11,9 @@ import {
 import { dirname, join } from 'node:path';
 import { DAY_MS, fileStamp, isRecent, parseFileStamp } from '../clock.ts';
 import type { HomePaths } from '../home.ts';
-import { Store } from '../store.ts';
 import { isAbandonedWrite, temporaryPath } from '../write-file.ts';
 import { isCorruption } from './faults.ts';
+import { Store } from './store.ts';
 
 export const DAILY = 'daily';
 const KEPT_BEFORE_MIGRATIONS = 3;

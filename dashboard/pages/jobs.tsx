@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { JobOverview } from '../../modules/cron/index.ts';
-import type { Timeline } from '../../modules/dashboard/views.ts';
+import type { Timeline } from '../../modules/cron/timeline.ts';
 import { dateAndTime } from '../format.ts';
 import { itemLink } from '../navigation.ts';
 import { Choice, useLimit } from '../parts/controls.tsx';

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Amount, SpendHistory } from '../../modules/dashboard/views.ts';
+import type { Amount, SpendHistory } from '../../modules/agent/gateway/spend-history.ts';
 import { dayName, dollars } from '../format.ts';
 import { Budget } from '../parts/budget.tsx';
 import { Columns, Meter } from '../parts/charts.tsx';

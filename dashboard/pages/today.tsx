@@ -1,6 +1,7 @@
 import type { Health } from '../../daemon/health.ts';
 import type { JobOverview } from '../../modules/cron/index.ts';
-import type { LifeOverview, WaitingMessages } from '../../modules/dashboard/views.ts';
+import type { LifeOverview } from '../../modules/dashboard/views.ts';
+import type { WaitingMessages } from '../../modules/notify/history.ts';
 import { request } from '../client.ts';
 import { age, count, dateAndTime } from '../format.ts';
 import { fileLink, itemLink } from '../navigation.ts';

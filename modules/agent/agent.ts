@@ -2,9 +2,10 @@ import { setMaxListeners } from 'node:events';
 import { abortWithAny } from '../../daemon/abort.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import type { JobOutcome } from '../cron/index.ts';
+import type { Turn } from './extension.ts';
 import type { Action } from './permissions/actions.ts';
 import type { ScheduledCommand, StandingRights } from './scheduled-command.ts';
-import type { AgentResult, Core, Parts, Session, TurnRequest } from './session.ts';
+import type { AgentResult, Core, Parts, TurnRequest } from './session.ts';
 import type { Conversation, NewConversation } from './store.ts';
 
 const MAX_WAITING_MESSAGES = 20;
@@ -102,8 +103,12 @@ export class Agent {
   }
 
   /** What the permission check would judge if `Bash` were given this command. */
-  async commandActions(command: string, session: Session): Promise<Action[]> {
-    return (await this.loadEngine()).commandActions(command, session);
+  async commandActions(command: string, turn: Turn): Promise<Action[]> {
+    return (await this.loadEngine()).commandActions(command, turn);
+  }
+
+  async isSandboxed(): Promise<boolean> {
+    return (await this.loadEngine()).parts.shell.isSandboxed();
   }
 
   async standingRights(): Promise<StandingRights> {

@@ -1,4 +1,4 @@
-import { isSentinel } from '../../daemon/sentinel.ts';
+import { isSentinel } from '../../daemon/lib/text/sentinel.ts';
 import { type Message, textOf } from './gateway/model.ts';
 
 export const CONTINUE_PROMPT =

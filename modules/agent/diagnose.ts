@@ -1,10 +1,27 @@
+import { basename, dirname } from 'node:path';
 import { findProgram } from '../../daemon/children.ts';
 import type { Config } from '../../daemon/config/load.ts';
-import type { Diagnosis } from '../../daemon/modules/contract.ts';
+import { type Probe, probe } from '../../daemon/lib/net/probe.ts';
+import type { Diagnosis, Doctor } from '../../daemon/modules/contract.ts';
+import { configuredJobs, findClaude } from '../cron/offline.ts';
 import { missingPrograms } from './bash/sandbox-status.ts';
 import type { AgentConfig } from './config.ts';
+import { KEY_VARIABLES } from './gateway/failures.ts';
+import { findEndpoint } from './gateway/providers.ts';
 
-export function diagnoseAgent({ agent }: AgentConfig, { env }: Config): Diagnosis[] {
+export async function diagnoseAgent(
+  settings: AgentConfig,
+  config: Config,
+  doctor: Doctor,
+): Promise<Diagnosis[]> {
+  return [
+    ...(await diagnoseModel(settings, config, doctor)),
+    ...(await diagnoseRipgrep()),
+    ...diagnoseCommands(settings, config),
+  ];
+}
+
+function diagnoseCommands({ agent }: AgentConfig, { env }: Config): Diagnosis[] {
   const findings: Diagnosis[] = [];
   const missing =
     agent.sandbox === 'off' ? 'Remove sandbox = "off" under [agent].' : missingPrograms(env.PATH);
@@ -34,4 +51,53 @@ export function diagnoseAgent({ agent }: AgentConfig, { env }: Config): Diagnosi
     });
   }
   return findings;
+}
+
+async function diagnoseModel(
+  settings: AgentConfig,
+  config: Config,
+  { isOnline }: Doctor,
+): Promise<Diagnosis[]> {
+  const endpoint = findEndpoint({ ...config, config: settings });
+
+  if (typeof endpoint === 'string') {
+    const users = configuredJobs(config)
+      .flatMap(({ enabled, runnable }) => (enabled && runnable ? runnable.settings : []))
+      .filter((job) => job.type === 'agent' || (job.type === 'claude' && !findClaude(job, config.env)))
+      .map(({ name }) => name)
+      .join(', ');
+    const message = `No model is set up, so the agent cannot answer${users ? `, and these jobs fail: ${users}` : ''}.`;
+    return [{ level: users ? 'error' : 'note', message, fix: endpoint }];
+  }
+  if (!isOnline) return [{ level: 'ok', message: 'A model is set up. --online tries it.' }];
+
+  // Listing the models costs nothing.
+  const { provider, apiKey, baseUrl } = endpoint;
+  const request: Pick<Probe, 'url' | 'headers'> =
+    provider === 'anthropic'
+      ? {
+          url: `${baseUrl.replace(/\/+$/, '')}/v1/models`,
+          headers: { 'x-api-key': apiKey, 'anthropic-version': '2023-06-01' },
+        }
+      : { url: `${baseUrl}/models`, headers: { authorization: `Bearer ${apiKey}` } };
+  const fixes = {
+    denied: `Put a valid ${KEY_VARIABLES[provider]} in ${config.paths.envFile}.`,
+    absent: 'Check the network, and base_url under [agent].',
+  };
+  return [await probe({ service: 'The model API', ...request, fixes })];
+}
+
+async function diagnoseRipgrep(): Promise<Diagnosis[]> {
+  const path = await import('@vscode/ripgrep').then(
+    ({ rgPath }) => rgPath,
+    () => undefined,
+  );
+  if (path && findProgram(basename(path), dirname(path))) return [];
+  return [
+    {
+      level: 'error',
+      message: 'ripgrep is missing, so the agent cannot search.',
+      fix: 'Install Pulse again, without --omit=optional.',
+    },
+  ];
 }

@@ -1,9 +1,9 @@
-import type { Agent } from './agent.ts';
 import { Shell } from './bash/sandbox.ts';
 import { FileChanges } from './file-changes.ts';
 import { McpServers } from './mcp/servers.ts';
-import type { Core, Parts } from './session.ts';
+import type { AgentHandle, Core, Parts } from './session.ts';
 import { SetupLoader } from './setup/setup.ts';
+import { builtInTools } from './tools/built-in.ts';
 
 // All of the agent that is loaded only when the first message comes.
 
@@ -13,9 +13,9 @@ export { interpret, SLASH_COMMANDS } from './slash/interpret.ts';
 export { StructuredAnswer } from './structured.ts';
 export { runTurn } from './turn.ts';
 
-export function createParts(core: Core, agent: Agent): Parts {
+export function createParts(core: Core, agent: AgentHandle): Parts {
   const { context, sandbox } = core;
-  return {
+  const parts = {
     ...core,
     agent,
     setup: new SetupLoader(context),
@@ -23,4 +23,5 @@ export function createParts(core: Core, agent: Agent): Parts {
     shell: new Shell(context, sandbox),
     mcp: new McpServers(core),
   };
+  return { ...parts, builtInTools: builtInTools(parts) };
 }

@@ -7,5 +7,6 @@ export const agentEntry: ModuleEntry = {
   sections: ['agent', 'job', 'module'],
   paths: ['/api/agent', '/api/spend', '/v1'],
   migrations: agentMigrations,
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

@@ -3,9 +3,9 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
 import { DAY_MS } from '../../daemon/clock.ts';
 import { codeOf } from '../../daemon/errors.ts';
+import { isInside, realPath } from '../../daemon/lib/files/real-path.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { isInside, realPath } from '../../daemon/real-path.ts';
-import type { KeptSince } from '../../daemon/retention-clock.ts';
+import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
 import { readFileBytes } from '../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 

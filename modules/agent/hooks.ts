@@ -1,11 +1,11 @@
 import * as z from 'zod/mini';
-import { childEnvironment, findBash } from '../../daemon/child-environment.ts';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { parseJsonText } from '../../daemon/json.ts';
-import { requestOutside } from '../../daemon/outside-request.ts';
+import { childEnvironment, findBash } from '../../daemon/lib/child-environment.ts';
+import { isWebPage } from '../../daemon/lib/net/is-web-page.ts';
+import { requestOutside } from '../../daemon/lib/net/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
-import { isWebPage } from '../../daemon/web/is-web-page.ts';
 import type { Hook, HookEvent } from './config.ts';
 import type { Session } from './session.ts';
 

@@ -1,13 +1,14 @@
 import type { Cancel } from '../../daemon/clock.ts';
+import { RecentFailures } from '../../daemon/lib/recent-failures.ts';
 import { defineModule, type HealthReport, type ModuleContext } from '../../daemon/modules/contract.ts';
-import { RecentFailures } from '../../daemon/recent-failures.ts';
-import type { KeptSince } from '../../daemon/retention-clock.ts';
+import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
 import type { JobOutcome } from '../cron/index.ts';
 import { Agent } from './agent.ts';
 import { SandboxStatus } from './bash/sandbox-status.ts';
 import { BackgroundTasks } from './bash/tasks.ts';
 import { type AgentConfig, agentSchema } from './config.ts';
 import { type Exchange, toExchange } from './exchanges.ts';
+import type { Guard, PromptSection, Restrictions } from './extension.ts';
 import { Budget } from './gateway/budget.ts';
 import { type Completion, type CompletionRequest, complete } from './gateway/complete.ts';
 import { Gateway } from './gateway/gateway.ts';
@@ -23,32 +24,31 @@ import { addOpenAiRoutes } from './routes/openai.ts';
 import { addPermissionRoutes } from './routes/permissions.ts';
 import { addTurnRoutes } from './routes/turns.ts';
 import type { StandingRights } from './scheduled-command.ts';
-import type { AgentResult, Core, Guard, PromptSection, Restrictions } from './session.ts';
+import type { AgentResult, Core } from './session.ts';
 import { ConversationStore } from './store.ts';
 import type { Tool } from './tools/tool.ts';
 import { TurnStore } from './turn-store.ts';
 
 export type { Exchange } from './exchanges.ts';
+export type { Guard, PromptSection, Restrictions, Turn } from './extension.ts';
 export type { Completion, CompletionRequest } from './gateway/complete.ts';
 export type { Spend } from './gateway/routes.ts';
-export type { Action } from './permissions/actions.ts';
+export type { Action, Objection } from './permissions/actions.ts';
 export type { Answer, Approval } from './permissions/approvals.ts';
-export type {
-  AgentResult,
-  Attachment,
-  Guard,
-  Objection,
-  Restrictions,
-  Session,
-  TurnRequest,
-} from './session.ts';
+export type { AgentResult, Attachment, TurnRequest } from './session.ts';
 export type { Conversation } from './store.ts';
 export type { Tool } from './tools/tool.ts';
 
 export interface AgentService
   extends Pick<
     Agent,
-    'openConversation' | 'ask' | 'interrupt' | 'slashCommands' | 'commandActions' | 'runCommand'
+    | 'openConversation'
+    | 'ask'
+    | 'interrupt'
+    | 'slashCommands'
+    | 'commandActions'
+    | 'runCommand'
+    | 'isSandboxed'
   > {
   approvals: Pick<Approvals, 'list' | 'find' | 'answer'>;
   /** One model call with no tools and no conversation, under the caps. It throws only when there is no model. */
@@ -77,7 +77,7 @@ export default defineModule({
   schema: agentSchema,
   needs: ['cron', 'notify', 'user-index'],
 
-  diagnose: async (settings, config) => (await import('./diagnose.ts')).diagnoseAgent(settings, config),
+  diagnose: async (...given) => (await import('./diagnose.ts')).diagnoseAgent(...given),
 
   start(context): AgentService {
     const { db } = context;
@@ -119,7 +119,8 @@ export default defineModule({
       approvals: core.approvals,
       complete: (request) => complete(context, core.gateway, request),
       slashCommands: () => agent.slashCommands(),
-      commandActions: (command, session) => agent.commandActions(command, session),
+      commandActions: (command, turn) => agent.commandActions(command, turn),
+      isSandboxed: () => agent.isSandboxed(),
       runCommand: (command) => agent.runCommand(command),
       toJobOutcome: (result, costs) => toJobOutcome(core, result, costs),
       hasModel: () => core.gateway.isConfigured,

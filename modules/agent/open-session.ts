@@ -1,11 +1,12 @@
 import type { Mode } from './config.ts';
+import type { Restrictions, Turn } from './extension.ts';
 import type { Allowance } from './gateway/budget.ts';
 import { Permissions, type Policy } from './permissions/check.ts';
 import { GuardedPaths } from './permissions/guarded-paths.ts';
 import { OutsideText } from './permissions/outside-text.ts';
 import { Places } from './permissions/places.ts';
 import { namesTool, parseRule, type Rule } from './permissions/rules.ts';
-import type { Parts, Restrictions, Session, TurnRequest } from './session.ts';
+import type { Parts, Session, TurnRequest } from './session.ts';
 import type { AgentDefinition } from './setup/definitions.ts';
 import type { Setup } from './setup/setup.ts';
 
@@ -17,6 +18,8 @@ export interface SessionStart {
   emit: Session['emit'];
   restrictions?: Restrictions[];
 }
+
+const sessions = new WeakMap<Turn, Session>();
 
 /** Settles the rights of a turn. A subagent's come from its parent, and can only be narrower. */
 export function openSession(
@@ -40,29 +43,37 @@ export function openSession(
     parent?.permissions.guarded ?? new GuardedPaths(places, setup.trustedPaths),
   );
 
+  const depth = parent ? parent.depth + 1 : 0;
+  const mayUse = (name: string): boolean =>
+    (parent?.mayUse(name) ?? true) && !permissions.forbidsTool(name) && isListed(definition, name);
+  const shared = { conversationId, depth, allowance, places, permissions, outside, mayUse };
+  const { id: rootConversationId, owner } = (parent?.root.request ?? request).conversation;
+
   const session: Session = {
+    ...shared,
+    turn: { ...shared, rootConversationId, owner },
     parts,
     request,
-    conversationId,
     turnId,
     get root() {
       return parent?.root ?? session;
     },
-    depth: parent ? parent.depth + 1 : 0,
     subagentCount: 0,
     notificationCount: 0,
     hasChanged: false,
-    allowance,
-    places,
-    permissions,
-    outside,
     setup,
     signal: controller.signal,
     emit,
     stop: (reason) => controller.abort(new Error(reason)),
-    mayUse: (name) =>
-      (parent?.mayUse(name) ?? true) && !permissions.forbidsTool(name) && isListed(definition, name),
   };
+  sessions.set(session.turn, session);
+  return session;
+}
+
+/** The session behind a turn that a tool was given. */
+export function sessionOf(turn: Turn): Session {
+  const session = sessions.get(turn);
+  if (!session) throw new Error('Pass the turn on as the agent gave it, and not a copy.');
   return session;
 }
 

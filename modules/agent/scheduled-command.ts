@@ -3,14 +3,15 @@ import { TRANSIENT_EXIT_CODE } from '../../daemon/transient.ts';
 import { analyseCommand } from './bash/analyse.ts';
 import { CommandOutput } from './bash/output.ts';
 import type { Mode } from './config.ts';
+import type { Turn } from './extension.ts';
 import { runHooks } from './hooks.ts';
-import { withRestrictions } from './open-session.ts';
+import { sessionOf, withRestrictions } from './open-session.ts';
 import type { Action } from './permissions/actions.ts';
 import { Permissions, type Policy } from './permissions/check.ts';
 import { GuardedPaths } from './permissions/guarded-paths.ts';
 import { Places } from './permissions/places.ts';
 import { parseRule } from './permissions/rules.ts';
-import type { Parts, Session } from './session.ts';
+import type { Parts } from './session.ts';
 
 /** A command that passed the permission check in a conversation, to be run after that is over. */
 export interface ScheduledCommand {
@@ -35,7 +36,8 @@ export function standingRights({ context, approvals, setup: loader }: Parts): St
 }
 
 /** The user's hooks, and other modules' guards, have the say that they would have on `Bash`. Throws if one blocks it. */
-export async function commandActions(command: string, session: Session): Promise<Action[]> {
+export async function commandActions(command: string, turn: Turn): Promise<Action[]> {
+  const session = sessionOf(turn);
   const details = { tool_name: 'Bash', tool_input: { command } };
   const { block, permission, updatedInput } = await runHooks(session, 'PreToolUse', 'Bash', details);
   if (block) throw new Error(`A hook blocked this. ${block}`);
@@ -46,7 +48,7 @@ export async function commandActions(command: string, session: Session): Promise
   const { policy, guarded } = session.permissions;
   const permissions = new Permissions({ ...policy, isUnattended: true }, session.places, guarded);
   const objections = await Promise.all(
-    [...session.parts.guards].map((guard) => guard(call, { ...session, permissions })),
+    [...session.parts.guards].map((guard) => guard(call, { ...turn, permissions })),
   );
   const denial = objections.find((objection) => objection?.decision === 'deny');
   if (denial) throw new Error(`Permission denied. ${denial.reason}`);

@@ -1,24 +1,23 @@
+import type { RecentFailures } from '../../daemon/lib/recent-failures.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import type { RecentFailures } from '../../daemon/recent-failures.ts';
-import type { Agent } from './agent.ts';
 import type { Shell } from './bash/sandbox.ts';
 import type { SandboxStatus } from './bash/sandbox-status.ts';
 import type { BackgroundTasks } from './bash/tasks.ts';
 import type { AgentConfig } from './config.ts';
+import type { Guard, PromptSection, Restrictions, Turn } from './extension.ts';
 import type { FileChanges } from './file-changes.ts';
 import type { Allowance } from './gateway/budget.ts';
 import type { Gateway } from './gateway/gateway.ts';
 import type { Usage } from './gateway/model.ts';
 import type { LoopResult } from './loop.ts';
 import type { McpServers } from './mcp/servers.ts';
-import type { Action } from './permissions/actions.ts';
 import type { Approvals } from './permissions/approvals.ts';
 import type { Permissions } from './permissions/check.ts';
 import type { OutsideText } from './permissions/outside-text.ts';
 import type { Places } from './permissions/places.ts';
 import type { AgentDefinition } from './setup/definitions.ts';
 import type { Setup, SetupLoader } from './setup/setup.ts';
-import type { Conversation, ConversationStore } from './store.ts';
+import type { Conversation, ConversationStore, NewConversation } from './store.ts';
 import type { Tool } from './tools/tool.ts';
 import type { TurnStore } from './turn-store.ts';
 
@@ -42,38 +41,28 @@ export interface Core {
   hookFailures: RecentFailures;
 }
 
+/** What the parts of a turn need of the agent that runs it. */
+export interface AgentHandle {
+  openConversation(wanted: NewConversation): Conversation;
+  ask(message: TurnRequest, signal?: AbortSignal): Promise<AgentResult>;
+  interrupt(conversationId: string): Promise<boolean>;
+  isBusy(conversationId: string): boolean;
+  requireModel(): void;
+  inTurn<Result>(
+    conversationId: string,
+    work: (controller: AbortController) => Promise<Result>,
+    signal?: AbortSignal,
+  ): Promise<Result>;
+}
+
 /** What is added when the first message comes. */
 export interface Parts extends Core {
-  agent: Agent;
+  agent: AgentHandle;
+  builtInTools: Tool[];
   setup: SetupLoader;
   changes: FileChanges;
   shell: Shell;
   mcp: McpServers;
-}
-
-/** Another module's part of the system prompt. It is cached, so it should seldom change. */
-export interface PromptSection {
-  name: string;
-  /** It holds nothing from USER, so a turn that may not read that folder gets it too. */
-  isPublic?: boolean;
-  text(session: Session): string | Promise<string>;
-}
-
-/** Another module's say on a call, in every mode. It can only tighten, and if it throws the call fails. */
-export type Guard = (
-  call: { tool: string; input: unknown; actions: Action[] },
-  session: Session,
-) => Objection | undefined | Promise<Objection | undefined>;
-
-/** Rules that another module adds to the user's own. They are read at the start of each turn. */
-export interface Restrictions {
-  deny: string[];
-  ask: string[];
-}
-
-export interface Objection {
-  decision: 'ask' | 'deny';
-  reason: string;
 }
 
 export interface Attachment {
@@ -121,9 +110,11 @@ export interface AgentResult extends LoopResult {
   output?: unknown;
 }
 
-/** One turn of one conversation, as its tools and hooks see it. */
+/** One turn of one conversation, as the agent itself sees it. */
 export interface Session {
   parts: Parts;
+  /** The part of this that tools and other modules are given. */
+  turn: Turn;
   request: TurnRequest;
   conversationId: string;
   turnId: number;

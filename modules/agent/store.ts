@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { DAY_MS } from '../../daemon/clock.ts';
-import type { KeptSince } from '../../daemon/retention-clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 import type { Mode } from './config.ts';
 
 const KEPT_MS = 365 * DAY_MS;

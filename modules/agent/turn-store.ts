@@ -1,5 +1,5 @@
-import { searchableText } from '../../daemon/search-text.ts';
-import type { Store } from '../../daemon/store.ts';
+import { searchableText } from '../../daemon/lib/text/search-text.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 import { truncate } from '../../daemon/text.ts';
 import type { Block, Message } from './gateway/model.ts';
 import type { TurnStatus } from './loop.ts';

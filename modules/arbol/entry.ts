@@ -39,5 +39,6 @@ export const arbolEntry: ModuleEntry = {
        PRIMARY KEY (owner, key)
      );`,
   ],
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { newestFirstQuery, Reply, toPage } from '../../daemon/http/api.ts';
+import { newestFirstQuery, toPage } from '../../daemon/http/api.ts';
+import { jsonReply } from '../../daemon/http/replies.ts';
 import type { ArbolContext } from './config.ts';
 import type { Engine } from './local/engine.ts';
 
@@ -34,7 +35,7 @@ export function addRoutes({ api }: ArbolContext, engine: () => Promise<Engine>):
     query: z.object({ wait: z._default(z.stringbool(), false) }),
     status: 202,
     handle: async ({ param, query: { wait } }) =>
-      Reply.json(wait ? 200 : 202, await (await engine()).trigger(param('id'), wait)),
+      jsonReply(wait ? 200 : 202, await (await engine()).trigger(param('id'), wait)),
   });
   api.route({
     method: 'POST',

@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../daemon/clock.ts';
+import { describeTime, parseIsoTime } from '../../daemon/lib/time/wall-time.ts';
 import { truncate } from '../../daemon/text.ts';
 import { localDate } from '../../daemon/time-zone.ts';
-import { describeTime, parseIsoTime } from '../../daemon/wall-time.ts';
 import type { JobOutcome, JobRequest } from '../cron/index.ts';
 import { readAgenda } from './agenda.ts';
 import { complete } from './ask-model.ts';

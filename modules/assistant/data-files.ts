@@ -1,9 +1,9 @@
 import { isTable, type Table, valueAt } from '../../daemon/config/conform.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
-import { parseRecord } from '../../daemon/json-lines.ts';
-import { replaceFile } from '../../daemon/replace-file.ts';
+import { parseRecord } from '../../daemon/lib/files/json-lines.ts';
+import { replaceFile } from '../../daemon/lib/files/replace-file.ts';
+import { parseYaml } from '../../daemon/lib/formats/yaml.ts';
 import { readTextFile, readTextStrictly } from '../../daemon/text-file.ts';
-import { parseYaml } from '../../daemon/yaml.ts';
 
 // Reading and replacing the YAML and JSON Lines files that the user may edit too.
 

@@ -17,5 +17,6 @@ export const assistantEntry: ModuleEntry = {
      );
      CREATE TABLE assistant_state (name TEXT PRIMARY KEY, json TEXT NOT NULL);`,
   ],
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

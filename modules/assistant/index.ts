@@ -1,13 +1,17 @@
+import { existsSync } from 'node:fs';
 import { watchFiles } from '../../daemon/config/watch.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
-import type { Session } from '../agent/index.ts';
+import type { Turn } from '../agent/index.ts';
 import { Assistant } from './assistant.ts';
 import { assistantSchema } from './config.ts';
-import { assistantJobType, JOB_TYPE } from './jobs.ts';
+import { assistantJobType } from './jobs.ts';
 import { addRoutes } from './routes.ts';
+import { JOB_TYPE } from './routine-jobs.ts';
 import { addTaskRoutes } from './tasks/routes.ts';
 import { BACKGROUND_OWNER } from './tasks/task.ts';
 import { taskTools } from './tasks/tools.ts';
+
+export type { Agenda } from './agenda.ts';
 
 export default defineModule({
   name: 'assistant',
@@ -40,11 +44,11 @@ export default defineModule({
 
     context.onReady(async () => {
       const stopWatching = watchFiles(tasks.originalFiles, context.clock, () =>
-        context.background(() => tasks.importOriginal()),
+        context.background(() => importOriginalTasks(assistant)),
       );
       context.onStop(stopWatching);
       tasks.settle();
-      await tasks.importOriginal();
+      await importOriginalTasks(assistant);
     });
     for (const type of ['job.finished', 'job.abandoned'] as const)
       context.events.on(type, ({ data }) => tasks.settleAfterRun(String(data.name)));
@@ -71,9 +75,9 @@ export default defineModule({
 function plugIntoAgent(assistant: Assistant): void {
   const { whenAvailable } = assistant.context;
   // Only a task can speak as a worker. Every other conversation is the primary's.
-  const identityIn = async ({ root }: Session) => {
+  const identityIn = async ({ owner }: Turn) => {
     const { primary, workers } = await assistant.roster();
-    return workers.find(({ slug }) => root.request.conversation.owner === BACKGROUND_OWNER + slug) ?? primary;
+    return workers.find(({ slug }) => owner === BACKGROUND_OWNER + slug) ?? primary;
   };
 
   for (const tool of taskTools(assistant)) whenAvailable('agent', (agent) => agent.registerTool(tool));
@@ -89,4 +93,12 @@ function plugIntoAgent(assistant: Assistant): void {
       (await import('./identity/autonomy.ts')).objectionTo(call, session, await identityIn(session)),
     ),
   );
+}
+
+async function importOriginalTasks(assistant: Assistant): Promise<void> {
+  const { tasks, state, context } = assistant;
+  if (!tasks.originalFiles.some(existsSync) && !state.get('task_file_problems')?.length) return;
+
+  const { importTaskFiles } = await import('./tasks/original-file.ts');
+  if (!context.signal.aborted) importTaskFiles(assistant);
 }

@@ -1,10 +1,7 @@
 import type { JobOutcome, JobRequest, JobType } from '../cron/index.ts';
 import type { Assistant } from './assistant.ts';
-import type { AssistantConfig } from './config.ts';
+import { HEARTBEAT_JOB } from './routine-jobs.ts';
 import { taskIdOf } from './tasks/task.ts';
-
-export const JOB_TYPE = 'assistant';
-export const HEARTBEAT_JOB = 'da-heartbeat';
 
 type Routine = (assistant: Assistant, request: JobRequest) => Promise<JobOutcome>;
 
@@ -14,17 +11,6 @@ const ROUTINES = new Map<string, () => Promise<Routine>>([
   ['da-growth', async () => (await import('./growth/growth.ts')).growthJob],
   ['da-brief', async () => (await import('./brief.ts')).briefJob],
 ]);
-
-/** The routines that are switched on. They send their own messages, so their output is only history. */
-export function routineJobs({ da }: AssistantConfig): { name: string }[] {
-  const jobs = [
-    da.heartbeat && { name: HEARTBEAT_JOB, schedule: da.heartbeat_schedule },
-    da.growth && { name: 'da-diary', schedule: da.diary_schedule },
-    da.growth && { name: 'da-growth', schedule: da.growth_schedule },
-    da.brief && { name: 'da-brief', schedule: da.brief_schedule },
-  ];
-  return jobs.flatMap((job) => (job ? [{ ...job, type: JOB_TYPE, output: [] }] : []));
-}
 
 export function assistantJobType(assistant: Assistant): JobType {
   const run: JobType = async (request) => {

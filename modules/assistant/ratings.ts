@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { tailRecords } from '../../daemon/json-lines.ts';
+import { tailRecords } from '../../daemon/lib/files/json-lines.ts';
 import { asNumber, asText } from './data-files.ts';
 
 /** The file only grows, so only its end is read. */

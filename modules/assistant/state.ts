@@ -1,4 +1,4 @@
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 
 export type HeartbeatAction = 'silent' | 'notify' | 'remind' | 'create_task';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PulseError } from '../../daemon/errors.ts';
-import { Reply } from '../../daemon/http/api.ts';
+import { bytesReply, type Reply } from '../../daemon/http/replies.ts';
 import { readFileBytes, readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import type { Assistant } from './assistant.ts';
@@ -88,7 +88,7 @@ export function avatar({ identity: who }: View): Reply {
     'x-content-type-options': 'nosniff',
     'cache-control': 'no-store',
   };
-  return new Reply((response) => response.writeHead(200, headers).end(bytes));
+  return bytesReply(200, bytes, headers);
 }
 
 export function diary(view: View): object {

@@ -1,8 +1,8 @@
 import { type Document, isMap, isScalar } from 'yaml';
 import { findKey } from '../../daemon/config/conform.ts';
-import { replaceFile } from '../../daemon/replace-file.ts';
+import { replaceFile } from '../../daemon/lib/files/replace-file.ts';
+import { toDocument, toYamlText } from '../../daemon/lib/formats/yaml-document.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
-import { toDocument, toYamlText } from '../../daemon/yaml-document.ts';
 import { readYaml } from './data-files.ts';
 
 /** Changes a YAML file, and keeps its comments and the keys that Pulse does not know. A broken one is left alone. */

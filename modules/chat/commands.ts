@@ -1,6 +1,6 @@
 import { DAY_MS, MINUTE_MS } from '../../daemon/clock.ts';
+import { parseSlashCommand } from '../../daemon/lib/text/slash-command.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { parseSlashCommand } from '../../daemon/slash-command.ts';
 import { plural } from '../../daemon/text.ts';
 import type { Answer } from '../agent/index.ts';
 import type { Decisions } from './decisions.ts';
@@ -33,6 +33,15 @@ export interface ChatCommand {
 export function parseCommand(text: string): { name: string; args: string } | undefined {
   const command = parseSlashCommand(text);
   return command && { ...command, name: command.name.toLowerCase() };
+}
+
+/** Their replies say nothing of the user's files, jobs, rules or spending. */
+const PUBLIC_COMMANDS = ['start', 'help', 'stop', 'new', 'allow', 'deny', 'pick', 'ack', 'snooze'];
+
+/** Whether this is a command whose output a group must not see. No model stands between it and the chat. */
+export function hasPrivateOutput(text: string): boolean {
+  const command = parseCommand(text);
+  return command !== undefined && !PUBLIC_COMMANDS.includes(command.name);
 }
 
 export async function listCommands(context: ModuleContext): Promise<{ name: string; summary: string }[]> {

@@ -1,5 +1,3 @@
-import { parseCommand } from './commands.ts';
-
 /** For the model. */
 export const IN_A_GROUP =
   'This conversation is in a group chat, and other people can read everything that you write here. What you know ' +
@@ -9,12 +7,3 @@ export const IN_A_GROUP =
 
 export const ANSWERED_IN_PRIVATE = `I answered you in private, since others can read this chat. If nothing came, send the command in a private chat.`;
 export const ASKED_IN_PRIVATE = `I need your approval, and have asked you in private. If nothing came, see \`pulse approvals list\`, and send me /start in a private chat.`;
-
-/** Their replies say nothing of the user's files, jobs, rules or spending. */
-const PUBLIC_COMMANDS = ['start', 'help', 'stop', 'new', 'allow', 'deny', 'pick', 'ack', 'snooze'];
-
-/** Whether this is a command whose output a group must not see. No model stands between it and the chat. */
-export function hasPrivateOutput(text: string): boolean {
-  const command = parseCommand(text);
-  return command !== undefined && !PUBLIC_COMMANDS.includes(command.name);
-}

@@ -1,5 +1,5 @@
 import { DAY_MS } from '../../daemon/clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 import type { IncomingMessage } from './surface.ts';
 
 const KEPT_MS = 30 * DAY_MS;

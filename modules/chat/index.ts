@@ -39,7 +39,7 @@ export default defineModule({
       agent.registerPromptSection({
         name: 'Group chat',
         isPublic: true,
-        text: ({ root }) => (dispatcher.isInGroup(root.request.conversation.owner) ? IN_A_GROUP : ''),
+        text: ({ owner }) => (dispatcher.isInGroup(owner) ? IN_A_GROUP : ''),
       }),
     );
     context.onReady(() => dispatcher.open());

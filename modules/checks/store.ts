@@ -1,5 +1,5 @@
 import { DAY_MS } from '../../daemon/clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 
 /** A report can wait for the outbox as long as the notify module is down. */
 const PENDING_KEPT_MS = 7 * DAY_MS;

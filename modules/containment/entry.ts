@@ -5,5 +5,6 @@ export const containmentEntry: ModuleEntry = {
   sections: ['containment'],
   paths: [],
   openPaths: { '/hooks/containment-guard': 'loopback' },
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { conflictMarkerLine } from '../../daemon/conflict-copies.ts';
 import { messageOf } from '../../daemon/errors.ts';
-import { findHiddenSpans } from '../../daemon/hidden-text.ts';
-import { findSecrets } from '../../daemon/secret-scan.ts';
+import { conflictMarkerLine } from '../../daemon/lib/files/conflict-copies.ts';
+import { findHiddenSpans } from '../../daemon/lib/formats/hidden-text.ts';
+import { findSecrets } from '../../daemon/lib/text/secret-scan.ts';
 import { decodeText, encodingWarning, readFileBytes } from '../../daemon/text-file.ts';
 import type { Allowed } from './config.ts';
 import type { Inventory } from './inventory.ts';

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { asConflictCopy } from '../../daemon/conflict-copies.ts';
-import { foldPath } from '../../daemon/path-spelling.ts';
-import { findSecrets } from '../../daemon/secret-scan.ts';
+import { asConflictCopy } from '../../daemon/lib/files/conflict-copies.ts';
+import { foldPath } from '../../daemon/lib/files/path-spelling.ts';
+import { findSecrets } from '../../daemon/lib/text/secret-scan.ts';
 import type { Allowed } from './config.ts';
 import { excuses, type Finding, type Kind, unscanned } from './findings.ts';
 import type { Inventory } from './inventory.ts';

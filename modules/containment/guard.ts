@@ -1,6 +1,6 @@
 import { isAbsolute, resolve } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
-import { realPath } from '../../daemon/real-path.ts';
+import { realPath } from '../../daemon/lib/files/real-path.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { Finding } from './findings.ts';
 import type { Inventory } from './inventory.ts';

@@ -1,6 +1,6 @@
 import { isTable } from '../../daemon/config/conform.ts';
 import { originalRoot } from '../../daemon/home.ts';
-import { hookDecision, hookRoute } from '../../daemon/http/hook-route.ts';
+import { hookDecision, hookRoute } from '../../daemon/lib/net/hook-route.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import { Secrets } from '../../daemon/secrets.ts';
 import { containmentSchema } from './config.ts';

@@ -1,9 +1,9 @@
 import { basename, dirname, join, normalize, relative } from 'node:path';
 import { type Environment, originalRoot, type Paths, resolveUserPath } from '../../daemon/home.ts';
-import { mayBeInside, namesOf, restrictsPath } from '../../daemon/path-spelling.ts';
-import { isInside, realPath } from '../../daemon/real-path.ts';
+import { mayBeInside, namesOf, restrictsPath } from '../../daemon/lib/files/path-spelling.ts';
+import { isInside, realPath } from '../../daemon/lib/files/real-path.ts';
+import { matchesNames } from '../../daemon/lib/text/wildcards.ts';
 import type { Secrets } from '../../daemon/secrets.ts';
-import { matchesNames } from '../../daemon/wildcards.ts';
 import type { Allowed, ContainmentSettings } from './config.ts';
 
 /** The system's folder has had both names, and may also be the root itself. */

@@ -12,10 +12,10 @@ import {
   symlinkSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { asConflictCopy } from '../../daemon/conflict-copies.ts';
 import { PulseError } from '../../daemon/errors.ts';
-import { foldPath } from '../../daemon/path-spelling.ts';
-import { isInside, realPath } from '../../daemon/real-path.ts';
+import { asConflictCopy } from '../../daemon/lib/files/conflict-copies.ts';
+import { foldPath } from '../../daemon/lib/files/path-spelling.ts';
+import { isInside, realPath } from '../../daemon/lib/files/real-path.ts';
 import { type Inventory, inSystemFolders } from './inventory.ts';
 import { type Item, walk } from './walk.ts';
 

@@ -1,4 +1,4 @@
-import { findRestricted } from '../../daemon/find-paths.ts';
+import { findRestricted } from '../../daemon/lib/files/find-paths.ts';
 import type { Inventory } from './inventory.ts';
 
 export interface UnmatchedZone {

@@ -1,7 +1,7 @@
 import { type Dirent, readdirSync, readlinkSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { messageOf } from '../../daemon/errors.ts';
-import { isInside, realPath } from '../../daemon/real-path.ts';
+import { isInside, realPath } from '../../daemon/lib/files/real-path.ts';
 import { type Finding, findInFile, findInName, unscanned } from './findings.ts';
 import type { Inventory } from './inventory.ts';
 

@@ -6,5 +6,6 @@ export const cronEntry: ModuleEntry = {
   sections: ['cron', 'job'],
   paths: ['/api/jobs', '/api/schedule'],
   migrations: cronMigrations,
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

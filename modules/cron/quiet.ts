@@ -1,5 +1,5 @@
 // Decides whether a run's output means "nothing to report". A doubtful output is sent.
-import { DRESSING, isSentinel, SENTINEL } from '../../daemon/sentinel.ts';
+import { DRESSING, isSentinel, SENTINEL } from '../../daemon/lib/text/sentinel.ts';
 
 const AT_END = new RegExp(`^(.*?[\\p{L}\\p{N}])(${DRESSING})${SENTINEL}${DRESSING}$`, 'su');
 const AT_START = new RegExp(`^${DRESSING}${SENTINEL}(${DRESSING})(.+)$`, 'su');

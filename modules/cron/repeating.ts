@@ -1,6 +1,6 @@
 import { MINUTE_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
-import { parseIsoTime } from '../../daemon/wall-time.ts';
+import { parseIsoTime } from '../../daemon/lib/time/wall-time.ts';
 import { CronExpression, type DayMatch } from './cron-expression.ts';
 import { anyOf, type CalendarUnit, everyNth, interval, later, slotsAfter, type Timing } from './timings.ts';
 

@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../daemon/clock.ts';
-import type { KeptSince } from '../../daemon/retention-clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 import { hasRunOut, type JobState } from './job-state.ts';
 
 const KEPT_MS = 90 * DAY_MS;

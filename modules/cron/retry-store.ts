@@ -1,4 +1,4 @@
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 
 /** A run that failed for a transient reason, and is to be tried again. */
 export interface Retry {

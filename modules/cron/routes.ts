@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { PulseError } from '../../daemon/errors.ts';
-import { newestFirstQuery, queryInteger, Reply, toPage } from '../../daemon/http/api.ts';
+import { newestFirstQuery, queryInteger, toPage } from '../../daemon/http/api.ts';
+import { jsonReply } from '../../daemon/http/replies.ts';
 import type { JobState } from './job-state.ts';
 import { describeJob } from './overview.ts';
 import { previewRequest, previewSchedule } from './preview.ts';
@@ -111,7 +112,7 @@ function addControlRoutes(parts: RouteParts): void {
     query: z.object({ wait: z._default(z.stringbool(), false) }),
     status: 202,
     handle: async ({ param, query: { wait } }) =>
-      Reply.json(wait ? 200 : 202, await runJob(param('name'), wait)),
+      jsonReply(wait ? 200 : 202, await runJob(param('name'), wait)),
   });
 
   context.api.route({

@@ -1,5 +1,5 @@
 import { PulseError } from '../../daemon/errors.ts';
-import { describeTime, parseIsoTime } from '../../daemon/wall-time.ts';
+import { describeTime, parseIsoTime } from '../../daemon/lib/time/wall-time.ts';
 import type { DayMatch, Slots } from './cron-expression.ts';
 import { parseRepeating } from './repeating.ts';
 import { slotsAfter, type Timing } from './timings.ts';

@@ -1,6 +1,6 @@
 import { HOUR_MS, isoTime, MINUTE_MS } from '../../daemon/clock.ts';
+import { toWallMs } from '../../daemon/lib/time/wall-time.ts';
 import { localDate } from '../../daemon/time-zone.ts';
-import { toWallMs } from '../../daemon/wall-time.ts';
 import { Schedule } from './schedule.ts';
 
 /** A day with more runs of a job than this gives only their number, the first and the last. */

@@ -1,5 +1,5 @@
 import { isoTime } from '../../daemon/clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 import type { JobState } from './job-state.ts';
 import type { SlotPlan } from './slots.ts';
 

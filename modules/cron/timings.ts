@@ -1,6 +1,6 @@
 import { DAY_MS, MINUTE_MS } from '../../daemon/clock.ts';
+import { fromWallMs, toWallMs } from '../../daemon/lib/time/wall-time.ts';
 import { plural } from '../../daemon/text.ts';
-import { fromWallMs, toWallMs } from '../../daemon/wall-time.ts';
 import type { CronExpression, Slots } from './cron-expression.ts';
 import { describeStep } from './slot-words.ts';
 

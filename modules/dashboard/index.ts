@@ -49,7 +49,7 @@ export default defineModule({
       async ({ path, limit }) => (await life()).place(path, limit),
     );
     view('messages', 'Notifications that wait to be acknowledged', nothing, async () =>
-      (await records()).waitingMessages(context),
+      (await records()).waitingMessages(context.db),
     );
     view(
       'timeline',

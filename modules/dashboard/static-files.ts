@@ -5,7 +5,8 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { PulseError } from '../../daemon/errors.ts';
 import { PACKAGE_ROOT } from '../../daemon/home.ts';
-import { asksForHtml, type PageRequest, Reply } from '../../daemon/http/api.ts';
+import { asksForHtml, type PageRequest } from '../../daemon/http/api.ts';
+import { bytesReply, type Reply } from '../../daemon/http/replies.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { fontFaces, suppliedFonts } from './fonts.ts';
 
@@ -58,7 +59,6 @@ export async function servePage(context: ModuleContext, request: PageRequest): P
     const body = isZipped ? await promisify(gzip)(content) : content;
     const headers = {
       'content-type': type,
-      'content-length': body.length,
       ...(isZipped && { 'content-encoding': 'gzip' }),
       vary: 'accept-encoding',
       'cache-control':
@@ -68,7 +68,7 @@ export async function servePage(context: ModuleContext, request: PageRequest): P
       'referrer-policy': 'no-referrer',
       'cross-origin-resource-policy': 'same-origin',
     };
-    return new Reply((response) => response.writeHead(200, headers).end(body));
+    return bytesReply(200, body, headers);
   };
 
   if (path === '/fonts.css' && folder === BUILT_IN)

@@ -41,28 +41,3 @@ export interface Place {
   file: string | null;
   folder: (Category & { has_more: boolean; folders: Shelf[] }) | null;
 }
-
-export interface WaitingMessages {
-  count: number;
-  messages: { id: string; title: string | null; message: string; created_at: string; has_failed: boolean }[];
-}
-
-export interface Timeline {
-  from: string;
-  slots: number;
-  slot_ms: number;
-  marks: { job: string; slot: number; status: string; count: number }[];
-}
-
-export interface Amount {
-  name: string;
-  usd: number;
-}
-
-export type SpendHistory = Record<'by_day' | 'by_source' | 'by_model', Amount[]>;
-
-/** Newest first. A text is null when it is too large or binary, and `after` also when the file has changed since. */
-export interface FileChanges {
-  count: number;
-  changes: { id: number; at: string; path: string; before: string | null; after: string | null }[];
-}

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
-import { hookDecision, hookRoute } from '../../daemon/http/hook-route.ts';
+import { hookDecision, hookRoute } from '../../daemon/lib/net/hook-route.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { shellQuote, truncate } from '../../daemon/text.ts';
-import type { HooksConfig } from './index.ts';
+import type { HooksConfig } from './config.ts';
 
 /** The most that Claude Code accepts. Since 2.1.271 it ends a Monitor sooner, and has no `persistent` option. */
 const WATCHDOG_MS = 3_600_000;

@@ -1,8 +1,8 @@
 import { isMap, isScalar, isSeq, type YAMLSeq } from 'yaml';
 import * as z from 'zod/mini';
 import { PulseError } from '../../daemon/errors.ts';
+import { toDocument, toYamlText } from '../../daemon/lib/formats/yaml-document.ts';
 import { parseRequest, someText } from '../../daemon/validate.ts';
-import { toDocument, toYamlText } from '../../daemon/yaml-document.ts';
 import { patternText, SECTIONS, TIERS } from './patterns.ts';
 import type { PatternChange } from './routes.ts';
 

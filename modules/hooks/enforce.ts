@@ -1,4 +1,4 @@
-import type { Guard, Objection, Restrictions, Session } from '../agent/index.ts';
+import type { Guard, Objection, Restrictions, Turn } from '../agent/index.ts';
 import { firstMatch, type Patterns } from './patterns.ts';
 
 const REMOVING = /^(rm|rmdir|unlink|shred|mv|trash|find .*-delete)( |$)/i;
@@ -28,7 +28,7 @@ export function judge(
   { bash, paths }: Patterns,
   { actions }: Parameters<Guard>[0],
   line: string | undefined,
-  { permissions }: Session,
+  { permissions }: Turn,
 ): Judgement | undefined {
   const commands = actions.filter((action) => action.kind === 'command');
   const written = [

@@ -1,6 +1,6 @@
 import { DAY_MS, isoTime } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import type { KeptSince } from '../../daemon/retention-clock.ts';
+import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
 import { truncate } from '../../daemon/text.ts';
 
 const KEPT_MS = 90 * DAY_MS;

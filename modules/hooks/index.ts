@@ -1,30 +1,17 @@
 import { existsSync } from 'node:fs';
-import * as z from 'zod/mini';
 import { isTable } from '../../daemon/config/conform.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { Guard } from '../agent/index.ts';
 import { addClaudeGuards } from './claude-guards.ts';
+import { hooksSchema } from './config.ts';
 import { pruneEvents, recordEvent } from './event-log.ts';
 import { patternsPath, rulesPath } from './files.ts';
 import type { PatternsFile, PatternsReading } from './patterns.ts';
 import { addSecurityRoutes } from './routes.ts';
 
 const RULES_LENGTH = 4000;
-
-const hooksSchema = z.object({
-  hooks: z.prefault(
-    z.object({
-      enabled: z.optional(z.boolean()),
-      skill_guard: z._default(z.boolean(), true),
-      agent_guard: z._default(z.boolean(), true),
-      blocked_skills: z._default(z.array(z.string().check(z.trim(), z.toLowerCase())), ['keybindings-help']),
-    }),
-    {},
-  ),
-});
-export type HooksConfig = z.infer<typeof hooksSchema>;
 
 export default defineModule({
   name: 'hooks',

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
-import { parseRecord } from '../../daemon/json-lines.ts';
+import { parseRecord } from '../../daemon/lib/files/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { latestEvents } from './event-log.ts';

@@ -2,9 +2,9 @@ import { runInNewContext } from 'node:vm';
 import * as z from 'zod/mini';
 import { parseConfig } from '../../daemon/config/conform.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { parseYaml } from '../../daemon/lib/formats/yaml.ts';
 import { readTextStrictly } from '../../daemon/text-file.ts';
 import { describeFinding, someText } from '../../daemon/validate.ts';
-import { parseYaml } from '../../daemon/yaml.ts';
 
 export const SECTIONS = ['blocked', 'confirm', 'alert', 'trusted'] as const;
 export const TIERS = ['zeroAccess', 'confirmAccess', 'alertAccess', 'readOnly', 'noDelete'] as const;

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
+import { replaceFile } from '../../daemon/lib/files/replace-file.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { replaceFile } from '../../daemon/replace-file.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { patternsPath, rulesPath } from './files.ts';

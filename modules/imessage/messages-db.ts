@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../../daemon/errors.ts';
-import { Store } from '../../daemon/store.ts';
+import { Store } from '../../daemon/storage/store.ts';
 import { readAttributedBody } from './attributed-body.ts';
 
 const APPLE_EPOCH_MS = Date.UTC(2001, 0, 1);

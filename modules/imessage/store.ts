@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { DAY_MS, SECOND_MS } from '../../daemon/clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 
 /** Long enough for the echo of a reply to be known after a long stop. */
 const SENT_KEPT_MS = 30 * DAY_MS;

@@ -1,6 +1,7 @@
 import { createMcpHandler, McpServer, type StandardSchemaWithJSON } from '@modelcontextprotocol/server';
-import { type Caller, Reply, type RouteRequest } from '../../daemon/http/api.ts';
+import type { Caller, RouteRequest } from '../../daemon/http/api.ts';
 import { toJsonSchema } from '../../daemon/http/openapi.ts';
+import type { Reply } from '../../daemon/http/replies.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { Schema } from '../../daemon/validate.ts';
 import { VERSION } from '../../daemon/version.ts';
@@ -21,10 +22,7 @@ export async function exchange(
   try {
     const request = new Request('http://localhost/mcp', { method: 'POST', headers });
     const answer = await handler.fetch(request, { parsedBody: body });
-    const text = await answer.text();
-    return new Reply((response) =>
-      response.writeHead(answer.status, Object.fromEntries(answer.headers)).end(text),
-    );
+    return new Response((await answer.text()) || null, answer);
   } finally {
     await handler.close();
   }

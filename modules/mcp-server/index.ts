@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { Reply, SCOPES } from '../../daemon/http/api.ts';
+import { SCOPES } from '../../daemon/http/api.ts';
+import { jsonReply } from '../../daemon/http/replies.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 
 export default defineModule({
@@ -25,7 +26,7 @@ export default defineModule({
         summary: 'Always 405: the MCP server keeps no session',
         scopes: SCOPES,
         handle: () =>
-          Reply.json(405, { error: { code: 'invalid_request', message: 'Use POST.' } }, { allow: 'POST' }),
+          jsonReply(405, { error: { code: 'invalid_request', message: 'Use POST.' } }, { allow: 'POST' }),
       });
     }
   },

@@ -1,7 +1,7 @@
-import { type OutsideResponse, retryAfterMs } from '../../daemon/outside-request.ts';
+import { isWebPage } from '../../daemon/lib/net/is-web-page.ts';
+import { type OutsideResponse, retryAfterMs } from '../../daemon/lib/net/outside-request.ts';
+import type { Limit, SplitText } from '../../daemon/lib/text/split-text.ts';
 import { didYouMean, truncate } from '../../daemon/text.ts';
-import { isWebPage } from '../../daemon/web/is-web-page.ts';
-import type { Limit, SplitText } from './split.ts';
 
 export const PRIORITIES = ['low', 'normal', 'urgent'] as const;
 export type Priority = (typeof PRIORITIES)[number];
@@ -53,6 +53,8 @@ export interface Channel {
   name: string;
   /** Whether it gets the messages that name no channel, once it is set up. */
   isDefault?: boolean;
+  /** Its place among the default channels, lowest first. Default: after those that have one. */
+  rank?: number;
   /** Longer text is sent in parts. `measure` counts as the service does. */
   limit?: Limit;
   /** In place of `limit`, for a channel whose parts hold markup or the title. `send` gets each as its text. */
@@ -103,4 +105,9 @@ export function httpFailure(
         isRateLimited: status === 429,
       }
     : { outcome: 'refused', reason: `${reason} ${advice}` };
+}
+
+/** Stands in for the part of a notification that was left out. */
+export function restNote(id: string): string {
+  return `[…] The rest: /api/notifications/${id}`;
 }

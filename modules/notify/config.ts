@@ -27,24 +27,6 @@ const emailSchema = z.object({
   to: z.optional(z.array(z.string())),
 });
 
-/** The telegram module checks these. They are named here so that a misspelt key is reported while it is off. */
-const readByChat = z.optional(z.unknown());
-
-const telegramSchema = z.object({
-  // This switches chat, not the channel: the original sends job output whatever it says.
-  enabled: z.optional(z.boolean()),
-  bot_token: optionalText,
-  principal_chat_id: optionalText,
-  allowed_users: z.optional(z.array(z.string())),
-  api_root: z._default(serviceUrl, 'https://api.telegram.org'),
-  require_mention: readByChat,
-  max_turns: readByChat,
-  sdk_timeout_ms: readByChat,
-  edit_interval_ms: readByChat,
-  transcription: readByChat,
-  voice_summaries: unusedKey,
-});
-
 // Addresses with a secret in them are checked on use, so that a wrong one stops its own channel and not the outbox.
 export const notifySchema = z.object({
   notifications: z.prefault(
@@ -69,7 +51,6 @@ export const notifySchema = z.object({
     }),
     {},
   ),
-  telegram: z.prefault(telegramSchema, {}),
 });
 
 export type NotifyConfig = z.infer<typeof notifySchema>;

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
-import { baseUrl, readAddress } from '../../daemon/address.ts';
 import { type Cancel, every, isoTime, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { readJson, requestOutside } from '../../daemon/lib/net/outside-request.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { readJson, requestOutside } from '../../daemon/outside-request.ts';
+import { baseUrl, readAddress } from '../../daemon/process/address.ts';
 import { isWebAddress } from '../../daemon/validate.ts';
 import type { NotifyConfig } from './config.ts';
 

@@ -3,8 +3,10 @@ import { notifyMigrations } from './migrations.ts';
 
 export const notifyEntry: ModuleEntry = {
   name: 'notify',
-  sections: ['notifications', 'telegram'],
+  sections: ['notifications'],
   paths: ['/api/notifications'],
+  channels: ['log', 'ntfy', 'email', 'discord', 'webhook', 'desktop'],
   migrations: notifyMigrations,
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,4 +1,4 @@
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 import type { DeliveryRow, NotificationRow } from './store.ts';
 
 export type HeldDelivery = Pick<DeliveryRow, 'id' | 'notification_id' | 'parts_sent'> &

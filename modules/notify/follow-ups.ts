@@ -1,11 +1,11 @@
 import { type Cancel, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
+import { clockTime } from '../../daemon/lib/time/wall-time.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
+import { restNote } from './channel.ts';
 import { FollowUpStore, type HeldDelivery } from './follow-up-store.ts';
-import type { NewNotification } from './outbox.ts';
+import type { NewNotification } from './new-notification.ts';
 import { LONGEST_TIMER_MS } from './queue.ts';
-import { clockTime } from './quiet-hours.ts';
-import { restNote } from './split.ts';
 import type { DeliveryKind, NotificationRow } from './store.ts';
 
 export const DIGEST_SOURCE = 'digest';

@@ -1,4 +1,3 @@
-import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import { isWebAddress } from '../../daemon/validate.ts';
 import { ButtonCodes } from './buttons.ts';
@@ -9,7 +8,6 @@ import { logChannel } from './channels/log.ts';
 import { ntfyChannel } from './channels/ntfy.ts';
 import { NtfyReplies } from './channels/ntfy-replies.ts';
 import { ntfySettings, replyTopicMistake } from './channels/ntfy-settings.ts';
-import { type TelegramListener, telegramChannel } from './channels/telegram.ts';
 import { webhookChannel } from './channels/webhook.ts';
 import { notifySchema } from './config.ts';
 import { DeadMansSwitch } from './dead-mans-switch.ts';
@@ -19,7 +17,7 @@ import { addRoutes } from './routes.ts';
 import { type Notification, OutboxStore } from './store.ts';
 
 export type { Channel, OutgoingMessage, OutgoingPart, Priority, SendResult } from './channel.ts';
-export type { NewNotification } from './outbox.ts';
+export type { NewNotification } from './new-notification.ts';
 export type { Notification };
 
 export interface NotifyService
@@ -29,9 +27,6 @@ export interface NotifyService
   > {
   find(id: string): Notification | undefined;
   quietHours(): QuietHours | undefined;
-  /** Loads the code that renders Markdown as Telegram's HTML. */
-  telegramHtml(): Promise<typeof import('./channels/telegram-html.ts')>;
-  setTelegramListener(listener: TelegramListener): Cancel;
 }
 
 declare module '../../daemon/modules/contract.ts' {
@@ -54,16 +49,16 @@ export default defineModule({
     ].flatMap((warning) => warning || []);
   },
 
+  diagnose: async (...given) => (await import('./diagnose.ts')).diagnoseNotify(...given),
+
   start(context): NotifyService {
     const store = new OutboxStore(context.db);
     const outbox = new Outbox(context, store);
     outbox.registerChannel(logChannel(context.log));
-    let telegramListener: TelegramListener | undefined;
-    const telegram = () => telegramChannel(context, () => telegramListener);
     const codes = new ButtonCodes(context, outbox);
     const ntfyReplies = new NtfyReplies(context, codes, store);
     const ntfy = () => ntfyChannel(context, codes, ntfyReplies);
-    for (const channel of [ntfy, telegram, emailChannel, discordChannel, webhookChannel, desktopChannel])
+    for (const channel of [ntfy, emailChannel, discordChannel, webhookChannel, desktopChannel])
       outbox.registerChannel(channel(context));
     const deadMansSwitch = new DeadMansSwitch(context);
 
@@ -86,13 +81,6 @@ export default defineModule({
     return Object.assign(outbox, {
       quietHours: () => context.config.notifications.quiet_hours,
       find: (id: string) => store.find(id),
-      telegramHtml: () => import('./channels/telegram-html.ts'),
-      setTelegramListener(listener: TelegramListener) {
-        telegramListener = listener;
-        return () => {
-          telegramListener = undefined;
-        };
-      },
     });
   },
 });

@@ -5,6 +5,7 @@ import { truncate } from '../../daemon/text.ts';
 import { type Channel, noSuchChannel, type Priority, type SendResult } from './channel.ts';
 import type { NotifyConfig } from './config.ts';
 import { DIGEST_SOURCE, FollowUps } from './follow-ups.ts';
+import type { NewNotification } from './new-notification.ts';
 import { ChannelQueue } from './queue.ts';
 import { isQuiet } from './quiet-hours.ts';
 import type { DeliveryKind, NewDelivery, NotificationRow, OutboxStore } from './store.ts';
@@ -12,32 +13,15 @@ import type { DeliveryKind, NewDelivery, NotificationRow, OutboxStore } from './
 /** How long messages wait for a channel whose module has stopped. It outlasts that module's back-off. */
 const CHANNEL_RETURN_MS = 10 * MINUTE_MS;
 
+const LAST_RANK = 100;
+
 /** Events are kept in their thousands, so they carry only the start of a long message. */
 const EVENT_MESSAGE_LENGTH = 2000;
-
-export interface NewNotification {
-  message: string;
-  /** Who asked, such as `job:backup`. */
-  source: string;
-  title?: string | undefined;
-  /** Default: `defaultChannels()`. */
-  channels?: string[] | undefined;
-  priority?: Priority | undefined;
-  /** A source's messages with the same key are sent once within `key_window_ms`. */
-  key?: string | undefined;
-  ackWithinMs?: number | undefined;
-  /** Default: `escalate_to` in the config, else the default channels. */
-  escalateTo?: string[] | undefined;
-  /** Reaches the channels as it is. It must survive JSON. */
-  details?: unknown;
-  /** See `onReceipt`. */
-  receipt?: string | undefined;
-}
 
 /** The one way out for messages to the user. */
 export class Outbox {
   private readonly channels = new Map<string, Channel>();
-  private readonly removedAtMs = new Map<string, number>();
+  private readonly removed = new Map<string, { channel: Channel; atMs: number; wasSetUp: boolean }>();
   private readonly queues = new Map<string, ChannelQueue>();
   private readonly receiptListeners = new Set<(receipt: string) => void>();
   private readonly followUps: FollowUps;
@@ -119,19 +103,26 @@ export class Outbox {
 
   registerChannel(channel: Channel): Cancel {
     this.channels.set(channel.name, channel);
+    this.removed.delete(channel.name);
     this.wake(channel.name);
 
     return () => {
+      const wasSetUp = this.isSetUp(channel.name);
       this.channels.delete(channel.name);
-      this.removedAtMs.set(channel.name, this.context.clock.now());
+      this.removed.set(channel.name, { channel, atMs: this.context.clock.now(), wasSetUp });
     };
   }
 
   defaultChannels(): string[] {
-    const setUp = [...this.channels.values()].filter(
-      (channel) => channel.isDefault && !channel.missingSetting?.(),
+    // A channel whose module is restarting keeps its place, so that the message waits for it.
+    const returning = [...this.removed.values()].filter(
+      ({ channel, wasSetUp }) => wasSetUp && this.mayReturn(channel.name),
     );
-    return this.context.config.notifications.default_channels ?? setUp.map(({ name }) => name);
+    const setUp = [...this.channels.values()].filter(({ name }) => this.isSetUp(name));
+    const defaults = [...setUp, ...returning.map(({ channel }) => channel)]
+      .filter(({ isDefault }) => isDefault)
+      .sort((a, b) => (a.rank ?? LAST_RANK) - (b.rank ?? LAST_RANK));
+    return this.context.config.notifications.default_channels ?? defaults.map(({ name }) => name);
   }
 
   /** Why a name is not that of a channel, if it is not. */
@@ -239,7 +230,7 @@ export class Outbox {
   }
 
   private mayReturn(name: string): boolean {
-    return isRecent(this.removedAtMs.get(name) ?? -Infinity, this.context.clock.now(), CHANNEL_RETURN_MS);
+    return isRecent(this.removed.get(name)?.atMs ?? -Infinity, this.context.clock.now(), CHANNEL_RETURN_MS);
   }
 
   private announce(id: string): void {

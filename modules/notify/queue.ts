@@ -1,10 +1,11 @@
 import { backoffMs, type Cancel, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { splitText } from '../../daemon/lib/text/split-text.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { plural } from '../../daemon/text.ts';
 import type { Channel, OutgoingMessage, SendResult } from './channel.ts';
+import { restNote } from './channel.ts';
 import type { NotifyConfig } from './config.ts';
-import { restNote, splitText } from './split.ts';
 import type { Delivery, OutboxStore } from './store.ts';
 
 const FIRST_RETRY_MS = SECOND_MS;

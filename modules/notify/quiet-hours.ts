@@ -1,6 +1,5 @@
 import * as z from 'zod/mini';
-import { isoTime } from '../../daemon/clock.ts';
-import { toWallMs } from '../../daemon/wall-time.ts';
+import { clockTime } from '../../daemon/lib/time/wall-time.ts';
 
 const RANGE = /^\s*([01]?\d|2[0-4]):([0-5]\d)\s*[-–—]\s*([01]?\d|2[0-4]):([0-5]\d)\s*$/;
 const DAY_MINUTES = 24 * 60;
@@ -24,11 +23,6 @@ export const quietHoursSchema = z.pipe(
     .custom<QuietHours>()
     .check(z.refine(({ from, until }) => from !== until, 'The start and the end must differ')),
 );
-
-/** The time on a zone's clocks, as HH:MM. */
-export function clockTime(atMs: number, zone: string): string {
-  return isoTime(toWallMs(atMs, zone)).slice(11, 16);
-}
 
 export function isQuiet(hours: QuietHours | undefined, atMs: number, zone: string): boolean {
   if (!hours) return false;

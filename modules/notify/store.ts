@@ -1,6 +1,6 @@
 import { backoffMs, DAY_MS, HOUR_MS, isoTime, MINUTE_MS } from '../../daemon/clock.ts';
-import type { KeptSince } from '../../daemon/retention-clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 import type { Priority } from './channel.ts';
 
 const KEPT_MS = 30 * DAY_MS;

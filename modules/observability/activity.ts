@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { MINUTE_MS } from '../../daemon/clock.ts';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import type { PulseEvent } from '../../daemon/events.ts';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
-import { tailRecords } from '../../daemon/json-lines.ts';
+import { tailRecords } from '../../daemon/lib/files/json-lines.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { findEvents } from '../../daemon/storage/event-history.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { readTable, tailLog, timeOf } from './records.ts';
 
@@ -28,16 +29,7 @@ function ownEvents(
   statuses: string[] | null,
   count: number,
 ): PulseEvent[] {
-  const sql = `SELECT json FROM events WHERE type = @type
-    AND (@statuses IS NULL OR json ->> '$.data.status' IN (SELECT value FROM json_each(@statuses)))
-    ORDER BY seq DESC LIMIT @limit`;
-  return db
-    .all<{ json: string }>(sql, {
-      type,
-      statuses: statuses && JSON.stringify(statuses),
-      limit: Number.isFinite(count) ? count : -1,
-    })
-    .map(({ json }) => JSON.parse(json));
+  return findEvents(db, { type, statuses, limit: count });
 }
 
 async function toolRecords(

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
+import { parseYaml } from '../../daemon/lib/formats/yaml.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
-import { parseYaml } from '../../daemon/yaml.ts';
 import { groupsOf, numberOf, readTable, sumOf, tailLog } from './records.ts';
 import { bulletsOf, tableRows } from './sections.ts';
 import { UserFolder } from './user-folder.ts';

@@ -3,7 +3,8 @@ import { isoTime } from '../../daemon/clock.ts';
 import { unusedKey } from '../../daemon/config/conform.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
-import { queryInteger, Reply } from '../../daemon/http/api.ts';
+import { queryInteger } from '../../daemon/http/api.ts';
+import { jsonReply } from '../../daemon/http/replies.ts';
 import { defineModule, type ModuleContext } from '../../daemon/modules/contract.ts';
 
 export type { LifeState } from './telos.ts';
@@ -111,7 +112,7 @@ function addReports(context: Context): void {
       scopes: ['read'],
       ...(reader === 'cost' && { query: period }),
       // The router would send `{}` in place of null.
-      handle: async ({ query }) => Reply.json(200, await (await load(path))[reader](context, query?.days)),
+      handle: async ({ query }) => jsonReply(200, await (await load(path))[reader](context, query?.days)),
     });
   }
 

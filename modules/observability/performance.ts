@@ -2,6 +2,7 @@ import { DAY_MS, isoTime, isRecent } from '../../daemon/clock.ts';
 import type { Table } from '../../daemon/config/conform.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { localDate } from '../../daemon/time-zone.ts';
+import { spendSessions } from '../agent/offline.ts';
 import { toolActivity, toolFailures } from './activity.ts';
 import { groupsOf, isPartial, numberOf, readTable, sumOf, tailLog, timeOf } from './records.ts';
 
@@ -13,13 +14,7 @@ function sessionTime(session: Table): number {
 
 /** What one source spent on one model in a day counts as a session of ours. */
 async function sessions(context: ModuleContext): Promise<Table[]> {
-  const own = context.db.all<Table & { at: number }>(
-    `SELECT 'pulse:' || source || ':' || model || ':' || day AS sessionId, source AS project, model AS primaryModel,
-       max(at) AS at, count(*) AS messageCount, total(cost_usd) AS costTotal,
-       total(usage ->> 'input_tokens') + total(usage ->> 'output_tokens') + total(usage ->> 'cache_read_input_tokens')
-         + total(usage ->> 'cache_creation_input_tokens') AS totalTokens
-     FROM spend WHERE state <> 'reserved' GROUP BY day, source, model`,
-  );
+  const own = spendSessions(context.db);
   return [
     ...own.map(({ at, ...session }) => ({ ...session, origin: 'pulse', lastTimestamp: isoTime(at) })),
     ...(await tailLog(context, 'session-costs')),

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Table } from '../../daemon/config/conform.ts';
-import { parseRecord, TAIL_BYTES, tailRecords } from '../../daemon/json-lines.ts';
+import { parseRecord, TAIL_BYTES, tailRecords } from '../../daemon/lib/files/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 

@@ -1,4 +1,4 @@
-import { findSecrets } from '../../daemon/secret-scan.ts';
+import { findSecrets } from '../../daemon/lib/text/secret-scan.ts';
 import type { Secrets } from '../../daemon/secrets.ts';
 import { plural } from '../../daemon/text.ts';
 import type { PublishedFile } from '../user-index/index.ts';

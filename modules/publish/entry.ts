@@ -5,5 +5,6 @@ export const publishEntry: ModuleEntry = {
   sections: ['publish'],
   paths: ['/api/publish'],
   openPaths: { '/public': 'anyone' },
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { MAX_TIMER_MS, MINUTE_MS } from '../../daemon/clock.ts';
+import { unusedKey } from '../../daemon/config/conform.ts';
 import type { Environment } from '../../daemon/home.ts';
 import { integerBetween, serviceUrl } from '../../daemon/validate.ts';
 
@@ -13,9 +14,9 @@ const transcriptionSchema = z.object({
 });
 
 export const telegramSchema = z.object({
-  // Loose, because the outbox reads this table too, and reports its unknown keys.
   telegram: z.prefault(
-    z.looseObject({
+    z.object({
+      enabled: z._default(z.boolean(), false),
       bot_token: z.optional(z.string()),
       allowed_users: z.optional(z.array(z.string())),
       principal_chat_id: z.optional(z.string()),
@@ -25,6 +26,7 @@ export const telegramSchema = z.object({
       sdk_timeout_ms: z.optional(integerBetween(1, MAX_TIMER_MS)),
       edit_interval_ms: z._default(integerBetween(1, MINUTE_MS), 800),
       transcription: z.prefault(transcriptionSchema, {}),
+      voice_summaries: unusedKey,
     }),
     {},
   ),

@@ -1,11 +1,11 @@
 import * as z from 'zod/mini';
 import { MINUTE_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { readJson, requestOutside } from '../../daemon/lib/net/outside-request.ts';
+import { withTranscriptionModel } from '../../daemon/lib/net/transcription-model.ts';
+import type { RecentFailures } from '../../daemon/lib/recent-failures.ts';
 import { formatBytes, LIMITS } from '../../daemon/limits.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { readJson, requestOutside } from '../../daemon/outside-request.ts';
-import type { RecentFailures } from '../../daemon/recent-failures.ts';
-import { withTranscriptionModel } from '../../daemon/transcription-model.ts';
 import type { Attachment, TurnRequest } from '../agent/index.ts';
 import type { Bot } from './bot.ts';
 import type { TelegramConfig } from './config.ts';

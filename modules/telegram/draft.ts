@@ -4,7 +4,7 @@ import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { Progress } from '../chat/index.ts';
 import { addressOf, type Bot } from './bot.ts';
 import type { TelegramConfig } from './config.ts';
-import { HTML } from './reply-channel.ts';
+import { HTML } from './sending.ts';
 
 /** Telegram shows the indicator for five seconds. */
 const TYPING_MS = 4 * SECOND_MS;
@@ -33,7 +33,7 @@ export function showDraft(
     let shown: string | undefined;
     for (;;) {
       await sleep(context.clock, intervalMs, ended.signal);
-      const html = ended.signal.aborted ? undefined : await context.use('notify')?.telegramHtml();
+      const html = ended.signal.aborted ? undefined : await import('./html.ts');
       if (!html) return;
 
       const [text] = html.toTelegramParts(latest, { cutNote: '' }).parts;

@@ -1,14 +1,11 @@
 import type { ReplyDetails } from '../chat/index.ts';
-import type { Channel, NotifyService, OutgoingPart, SendResult } from '../notify/index.ts';
+import type { Channel, OutgoingPart, SendResult } from '../notify/index.ts';
 import { addressOf, type Bot, BotError, keyboard } from './bot.ts';
-
-// For a preview, Telegram would fetch whatever address the model wrote.
-const PLAIN = { link_preview_options: { is_disabled: true } };
-export const HTML = { ...PLAIN, parse_mode: 'HTML' as const };
+import { type Format, isBadRequest, sendFormatted, toRetry } from './sending.ts';
 
 /** Carries the outbox's replies to the chat that they answer. */
-export function replyChannel(bot: Bot, outbox: NotifyService): Channel {
-  const deliver = async (part: OutgoingPart, details: ReplyDetails, format: typeof PLAIN): Promise<void> => {
+export function replyChannel(bot: Bot): Channel {
+  const deliver = async (part: OutgoingPart, details: ReplyDetails, format: Format): Promise<void> => {
     const { text, isFirst, isLast } = part;
     const { chat, draft, buttons = [] } = details;
     const { chat_id, ...topic } = addressOf(chat);
@@ -31,7 +28,7 @@ export function replyChannel(bot: Bot, outbox: NotifyService): Channel {
     name: 'telegram-chat',
     // Whoever has just written is awake.
     isSilent: true,
-    split: async ({ text }, cutNote) => (await outbox.telegramHtml()).toTelegramParts(text, { cutNote }),
+    split: async ({ text }, cutNote) => (await import('./html.ts')).toTelegramParts(text, { cutNote }),
 
     async send(part): Promise<SendResult> {
       const details = part.details as ReplyDetails | null;
@@ -39,28 +36,15 @@ export function replyChannel(bot: Bot, outbox: NotifyService): Channel {
         return { outcome: 'refused', reason: 'This channel carries only replies. Use telegram.' };
 
       try {
-        await deliver(part, details, HTML).catch(async (error) => {
-          if (!isBadRequest(error, /entit|pars/i)) throw error;
-          const { toPlainText } = await outbox.telegramHtml();
-          await deliver({ ...part, text: toPlainText(part.text) }, details, PLAIN);
-        });
+        await sendFormatted(part.text, (text, format) => deliver({ ...part, text }, details, format));
         return { outcome: 'sent' };
       } catch (error) {
         if (!(error instanceof BotError)) throw error;
         // A wrong token can be put right, and the reply should then still go.
         return error.status === 400 || error.status === 403
           ? { outcome: 'refused', reason: error.message }
-          : {
-              outcome: 'retry',
-              reason: error.message,
-              afterMs: error.waitMs,
-              isRateLimited: error.status === 429,
-            };
+          : toRetry(error);
       }
     },
   };
-}
-
-function isBadRequest(error: unknown, cause: RegExp): boolean {
-  return error instanceof BotError && error.status === 400 && cause.test(error.message);
 }

@@ -1,6 +1,6 @@
 import { hash, randomInt } from 'node:crypto';
 import { type Clock, DAY_MS, MINUTE_MS } from '../../daemon/clock.ts';
-import type { Store } from '../../daemon/store.ts';
+import type { Store } from '../../daemon/storage/store.ts';
 
 const CODE_ALPHABET = 'ABCDEFGHJKLMNPQRSTUVWXYZ23456789';
 const CODE_LENGTH = 10;

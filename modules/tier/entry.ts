@@ -4,5 +4,6 @@ export const tierEntry: ModuleEntry = {
   name: 'tier',
   sections: ['tier'],
   paths: ['/api/life/tier'],
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
-import { parseRecord } from '../../daemon/json-lines.ts';
+import { parseRecord } from '../../daemon/lib/files/json-lines.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { Entry } from '../user-index/index.ts';
 import { type Dimensions, dimensionsSchema, FROM_VERIFICATION_LEVEL } from './dimensions.ts';

@@ -4,5 +4,6 @@ export const upkeepEntry: ModuleEntry = {
   name: 'upkeep',
   sections: ['upkeep'],
   paths: ['/api/menubar', '/metrics'],
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { Reply } from '../../daemon/http/api.ts';
+import { textReply } from '../../daemon/http/replies.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import { integerBetween } from '../../daemon/validate.ts';
 import { keepDailySnapshots } from './daily-snapshot.ts';
@@ -49,7 +49,7 @@ export default defineModule({
       scopes: ['read'],
       async handle() {
         const { CONTENT_TYPE, renderMetrics } = await import('./metrics.ts');
-        return Reply.text(CONTENT_TYPE, renderMetrics(context, runCounts));
+        return textReply(CONTENT_TYPE, renderMetrics(context, runCounts));
       },
     });
     context.api.route({

@@ -1,8 +1,9 @@
 import { MINUTE_MS } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { plural } from '../../daemon/text.ts';
+import { spentTodayUsd } from '../agent/offline.ts';
 import type { JobOverview } from '../cron/index.ts';
-import { reportedCount, spentTodayUsd } from './figures.ts';
+import { reportedCount } from './figures.ts';
 
 // Both are the original menu bar's.
 const STALE_MS = 2 * MINUTE_MS;

@@ -2,8 +2,9 @@ import { statSync } from 'node:fs';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { listSnapshots } from '../../daemon/storage/snapshots.ts';
+import { spentTodayUsd } from '../agent/offline.ts';
 import type { JobOverview } from '../cron/index.ts';
-import { reportedCount, spentTodayUsd } from './figures.ts';
+import { reportedCount } from './figures.ts';
 
 export const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 

@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { Store } from '../../daemon/store.ts';
+import { Store } from '../../daemon/storage/store.ts';
 
 /** Raise it whenever the tables, or what parsing gives, change: the cache is then built again. */
 const FORMAT = 4;

@@ -1,7 +1,7 @@
 import { PulseError } from '../../daemon/errors.ts';
-import { searchableText } from '../../daemon/search-text.ts';
+import { searchableText } from '../../daemon/lib/text/search-text.ts';
 import { isCorruption } from '../../daemon/storage/faults.ts';
-import type { SqlValue, Store } from '../../daemon/store.ts';
+import type { SqlValue, Store } from '../../daemon/storage/store.ts';
 import { openCacheFile, removeCacheFile } from './cache-file.ts';
 import { LISTING_COLUMNS, type Listing, toListing } from './listing.ts';
 import { type Document, parseDocument } from './parse/document.ts';

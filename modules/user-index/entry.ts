@@ -4,5 +4,6 @@ export const userIndexEntry: ModuleEntry = {
   name: 'user-index',
   sections: ['user_index'],
   paths: ['/api/user-index', '/api/user'],
+  commands: () => import('./commands/index.ts'),
   load: () => import('./index.ts'),
 };

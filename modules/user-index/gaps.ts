@@ -1,5 +1,5 @@
-import { findConflictCopy } from '../../daemon/conflict-copies.ts';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
+import { findConflictCopy } from '../../daemon/lib/files/conflict-copies.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import type { Document } from './parse/document.ts';
 import { isGap } from './parse/summary.ts';
 import { PLACEHOLDER } from './parse/words.ts';

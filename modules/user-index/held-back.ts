@@ -1,4 +1,4 @@
-import { type ConflictCopy, findConflictCopy } from '../../daemon/conflict-copies.ts';
+import { type ConflictCopy, findConflictCopy } from '../../daemon/lib/files/conflict-copies.ts';
 
 export const UNFINISHED_MERGE =
   'It holds the <<<<<<< markers of an unfinished merge, so it stays private. Keep one side, and delete the markers.';

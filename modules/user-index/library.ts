@@ -1,9 +1,9 @@
 import { lstatSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf, PulseError } from '../../daemon/errors.ts';
+import { StoredSpelling } from '../../daemon/lib/files/path-spelling.ts';
+import { excerptOf, matchExpressions } from '../../daemon/lib/text/search-text.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { StoredSpelling } from '../../daemon/path-spelling.ts';
-import { excerptOf, matchExpressions } from '../../daemon/search-text.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import type { FileFilter, IndexCache } from './cache.ts';
 import type { Entries, Entry, HeldBack } from './entries.ts';

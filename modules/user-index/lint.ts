@@ -1,5 +1,5 @@
-import { asConflictCopy } from '../../daemon/conflict-copies.ts';
 import { codeOf, PulseError } from '../../daemon/errors.ts';
+import { asConflictCopy } from '../../daemon/lib/files/conflict-copies.ts';
 import { describeCopy, UNFINISHED_MERGE } from './held-back.ts';
 import type { Document } from './parse/document.ts';
 import { readUserFile } from './read-file.ts';

@@ -1,4 +1,4 @@
-import { namesBehind } from '../../daemon/copy-names.ts';
+import { namesBehind } from '../../daemon/lib/files/copy-names.ts';
 import type { Entry } from './entries.ts';
 import type { Document } from './parse/document.ts';
 import type { Publish } from './parse/fields.ts';

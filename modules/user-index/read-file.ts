@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { lstatSync, type Stats } from 'node:fs';
 import { codeOf, messageOf, PulseError } from '../../daemon/errors.ts';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import { decodeText, encodingWarning, readFileBytes } from '../../daemon/text-file.ts';
 import { type Document, parseDocument } from './parse/document.ts';
 import { passesThroughLink } from './tree.ts';

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { type Api, pageLimit, queryInteger, Reply, toPage } from '../../daemon/http/api.ts';
+import { type Api, pageLimit, queryInteger, toPage } from '../../daemon/http/api.ts';
+import { jsonPartsReply, jsonReply, type Reply } from '../../daemon/http/replies.ts';
 import type { Library, OpenedFile } from './library.ts';
 import type { OriginalIndex } from './original-index.ts';
 import { PUBLISH_LEVELS } from './parse/fields.ts';
@@ -38,9 +39,9 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
     async handle({ query: { filter } }) {
       await library.ready();
       if (filter === 'stats') return index.stats();
-      if (filter === 'publish') return Reply.jsonParts(index.publishFeed());
-      if (filter === 'stale') return Reply.jsonParts(index.staleQueue());
-      return Reply.jsonParts(filter === 'gaps' ? index.interviewGaps() : index.everything());
+      if (filter === 'publish') return jsonPartsReply(index.publishFeed());
+      if (filter === 'stale') return jsonPartsReply(index.staleQueue());
+      return jsonPartsReply(filter === 'gaps' ? index.interviewGaps() : index.everything());
     },
   });
 
@@ -116,6 +117,6 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
   });
 }
 
-function withETag(status: number, file: OpenedFile): Reply {
-  return Reply.json(status, file, file.etag ? { etag: file.etag } : {});
+function withETag(status: number, file: OpenedFile): Reply<OpenedFile> {
+  return jsonReply(status, file, file.etag ? { etag: file.etag } : {});
 }

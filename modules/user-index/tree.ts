@@ -1,8 +1,8 @@
 import { lstatSync, readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { namesBehind, withoutCopyMarks } from '../../daemon/copy-names.ts';
 import { codeOf, PulseError } from '../../daemon/errors.ts';
-import { foldPath } from '../../daemon/path-spelling.ts';
+import { namesBehind, withoutCopyMarks } from '../../daemon/lib/files/copy-names.ts';
+import { foldPath } from '../../daemon/lib/files/path-spelling.ts';
 import { isAbandonedWrite } from '../../daemon/write-file.ts';
 
 // Which files under USER/ are the user's life content. Paths here are relative to USER/, with slashes.

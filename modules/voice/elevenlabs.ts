@@ -1,15 +1,15 @@
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { isDuring, MINUTE_MS, type Period, SECOND_MS } from '../../daemon/clock.ts';
+import { isWebPage } from '../../daemon/lib/net/is-web-page.ts';
 import {
   type OutsideResponse,
   readJson,
   requestOutside,
   retryAfterMs,
-} from '../../daemon/outside-request.ts';
+} from '../../daemon/lib/net/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
 import { localDate } from '../../daemon/time-zone.ts';
-import { isWebPage } from '../../daemon/web/is-web-page.ts';
 import { AudioCache } from './audio-cache.ts';
 import { apiKey, STOCK_VOICE_ID, type VoiceContext } from './config.ts';
 import type { AudioFormat } from './programs.ts';

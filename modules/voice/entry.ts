@@ -6,5 +6,6 @@ export const voiceEntry: ModuleEntry = {
   paths: [],
   openPaths: { '/notify': 'loopback', '/voice': 'loopback' },
   migrations: ['CREATE TABLE voice_usage (day TEXT PRIMARY KEY, characters INTEGER NOT NULL);'],
+  channels: ['voice'],
   load: () => import('./index.ts'),
 };

@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import { isRecent, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
-import { type Caller, Reply, type Route } from '../../daemon/http/api.ts';
+import type { Caller } from '../../daemon/http/api.ts';
+import { jsonReply } from '../../daemon/http/replies.ts';
 import { truncate } from '../../daemon/text.ts';
 import { parseRequest } from '../../daemon/validate.ts';
 import type { VoiceContext } from './config.ts';
@@ -91,25 +92,23 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
           if (!(error instanceof PulseError)) throw error;
           const waitSeconds = Math.ceil((window.startMs + MINUTE_MS - clock.now()) / SECOND_MS);
           const headers = error.status === 429 ? { 'retry-after': String(waitSeconds) } : undefined;
-          return Reply.json(error.status, { status: 'error', message: error.message }, headers);
+          return jsonReply(error.status, { status: 'error', message: error.message }, headers);
         }
       },
     });
   }
 
   api.route({
-    // The router takes any method. This is the only route with one that its type does not list.
-    method: 'OPTIONS' as Route['method'],
+    method: 'OPTIONS',
     path: '/notify',
     summary: "The original's answer to a preflight",
     open: 'loopback',
     scopes: ['notify'],
     handle: () =>
-      new Reply((response) =>
-        response
-          .writeHead(204, { allow: 'POST, OPTIONS', 'access-control-allow-origin': 'http://localhost' })
-          .end(),
-      ),
+      new Response(null, {
+        status: 204,
+        headers: { allow: 'POST, OPTIONS', 'access-control-allow-origin': 'http://localhost' },
+      }),
   });
 
   api.route({

@@ -2,7 +2,8 @@ import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 import * as z from 'zod/mini';
 import { isoTime, MINUTE_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
-import { newestFirstQuery, Reply, type RouteRequest, toPage } from '../../daemon/http/api.ts';
+import { newestFirstQuery, type RouteRequest, toPage } from '../../daemon/http/api.ts';
+import { jsonReply } from '../../daemon/http/replies.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
 import type { Webhook } from './config.ts';
@@ -60,7 +61,7 @@ function accept({ context, store, starter, webhooks }: RouteParts, request: Requ
       'unauthorized',
       'There is no such webhook, or the proof is wrong. Send X-Hub-Signature-256, or with verify = "secret", X-Webhook-Secret.',
     );
-  if (header('x-github-event') === 'ping') return Reply.json(200, { id: null, duplicate: false });
+  if (header('x-github-event') === 'ping') return jsonReply(200, { id: null, duplicate: false });
 
   const senderId = ID_HEADERS.map((name) => header(name)).find(Boolean);
   const delivery = {
@@ -70,7 +71,7 @@ function accept({ context, store, starter, webhooks }: RouteParts, request: Requ
     received_at: context.clock.now(),
   };
   const earlierId = store.findEarlier(delivery, sameBodyWithinMs(webhook, delivery));
-  if (earlierId) return Reply.json(200, { id: earlierId, duplicate: true });
+  if (earlierId) return jsonReply(200, { id: earlierId, duplicate: true });
 
   if (store.waiting().filter((waiting) => waiting.webhook === webhook.name).length >= MAX_WAITING)
     throw new PulseError(

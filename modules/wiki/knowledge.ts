@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { parseRecord } from '../../daemon/json-lines.ts';
+import { parseRecord } from '../../daemon/lib/files/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';

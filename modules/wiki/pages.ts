@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isoTime } from '../../daemon/clock.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { FolderIndex } from '../user-index/index.ts';

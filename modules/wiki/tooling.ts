@@ -3,11 +3,11 @@ import { basename, dirname, join } from 'node:path';
 import * as z from 'zod/mini';
 import { isoTime } from '../../daemon/clock.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { originalRoot } from '../../daemon/home.ts';
 import { parseJsonText } from '../../daemon/json.ts';
+import { realPath } from '../../daemon/lib/files/real-path.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { realPath } from '../../daemon/real-path.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 

@@ -1,5 +1,5 @@
+import { excerptOf } from '../../daemon/lib/text/search-text.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { excerptOf } from '../../daemon/search-text.ts';
 import { listOf } from './bookmarks.ts';
 import { Knowledge } from './knowledge.ts';
 import { findPage, type Page, Pages, qualityOf } from './pages.ts';

@@ -1,12 +1,12 @@
 import * as z from 'zod/mini';
 import { isDuring, isoTime, MINUTE_MS, type Period, SECOND_MS } from '../../daemon/clock.ts';
+import { githubHeaders, readRateLimit } from '../../daemon/lib/net/github-rules.ts';
+import { type OutsideResponse, readJson, requestOutside } from '../../daemon/lib/net/outside-request.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { type OutsideResponse, readJson, requestOutside } from '../../daemon/outside-request.ts';
 import { truncate } from '../../daemon/text.ts';
 import type { Schema } from '../../daemon/validate.ts';
 import type { WorkerConfig } from './config.ts';
 import { appJwt, findCredentials } from './credentials.ts';
-import { githubHeaders, readRateLimit } from './github-rules.ts';
 
 const TIMEOUT_MS = 15 * SECOND_MS;
 const RENEW_EARLY_MS = 5 * MINUTE_MS;

@@ -1,8 +1,8 @@
 import { abortWith } from '../../daemon/abort.ts';
 import { every, SECOND_MS } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import { isSentinel } from '../../daemon/lib/text/sentinel.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { isSentinel } from '../../daemon/sentinel.ts';
 import type { AgentService } from '../agent/index.ts';
 import type { WorkerConfig } from './config.ts';
 import type { Issue } from './issue.ts';

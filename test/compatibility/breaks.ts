@@ -117,3 +117,25 @@ function parametersOf({ parameters }) {
 function choicesOf({ anyOf, oneOf, ...rest }) {
   return (anyOf ?? oneOf)?.map((choice) => ({ ...rest, ...choice }));
 }
+
+/** The record is by module, but users know only the sections, so a section may move to another module. */
+export function configBreaks(before, after) {
+  return tableBreaks(before, after, (old, now, module) => {
+    const moved = Object.entries(old.properties ?? {}).flatMap(([section, was]) => {
+      const home = Object.entries(after).find(
+        ([name, { properties }]) => before[name]?.properties?.[section] && properties?.[section],
+      );
+      if (now.properties?.[section] || !home) return [];
+
+      // A key that this module left unchecked was checked by the other, whose own record covers it.
+      const { properties, ...rest } = home[1].properties[section];
+      const keys = Object.entries(properties).map(([key, schema]) => [
+        key,
+        isDeepStrictEqual(was.properties[key], {}) ? {} : schema,
+      ]);
+      return [[section, { ...rest, properties: Object.fromEntries(keys) }]];
+    });
+    const properties = now.properties && { ...now.properties, ...Object.fromEntries(moved) };
+    return schemaBreaks(old, { ...now, ...(properties && { properties }) }, module);
+  });
+}

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { openApiBreaks, schemaBreaks, scopeBreaks, tableBreaks } from './breaks.ts';
+import { configBreaks, openApiBreaks, schemaBreaks, scopeBreaks, tableBreaks } from './breaks.ts';
 import { describeInterface } from './public-interface.ts';
 import { readRecord, releases } from './release.ts';
 
@@ -11,7 +11,7 @@ const BREAKS = {
       ...schemaBreaks(old.input, now.input, type),
     ]),
   'commands.json': (before, after) => tableBreaks(before, after, schemaBreaks),
-  'config.json': (before, after) => tableBreaks(before, after, schemaBreaks),
+  'config.json': configBreaks,
   'errors.json': (before, after) =>
     tableBreaks(before, after, (old, now, code) => (old === now ? [] : [`${code} is now ${now}`])),
 };

@@ -22,7 +22,7 @@ export async function describeInterface() {
     'websocket.json': Object.fromEntries(
       commands.map(({ type, scopes = [], input }) => [type, { scopes, input: toJsonSchema(input) }]),
     ),
-    'commands.json': Object.fromEntries(describeCommand(createProgram(), 'pulse')),
+    'commands.json': Object.fromEntries(describeCommand(await createProgram(), 'pulse')),
     'config.json': await describeConfig(),
     'errors.json': describeErrors(),
   };

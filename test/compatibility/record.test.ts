@@ -33,7 +33,7 @@ const NOT_STORED = ['score', 'uptime_ms', 'absolute_path'];
 const NOT_ANSWERS = ['/api/events', '/openapi.json'];
 
 // So that nothing that looks like a real token is committed.
-vi.mock('../../daemon/first-start.ts', async (original) => {
+vi.mock('../../daemon/process/first-start.ts', async (original) => {
   let count = 0;
   return { ...(await original()), newToken: () => `only-for-tests-${++count}` };
 });

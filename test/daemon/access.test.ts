@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { startPulse } from '../support/daemon.ts';
+import { startPulseOverSocket } from '../support/daemon.ts';
 import { job } from '../support/home.ts';
 
 describe('tokens', () => {
   it("keeps the owner's token and the database from other users", async () => {
-    const { home } = await startPulse();
+    const { home } = await startPulseOverSocket();
     for (const file of [
       'state/token',
       'state/pulse.db',
@@ -22,7 +22,7 @@ describe('tokens', () => {
   it.each(['x-forwarded-for', 'forwarded', 'x-real-ip'])(
     'asks for a token on health behind a proxy that sends %s',
     async (name) => {
-      const pulse = await startPulse();
+      const pulse = await startPulseOverSocket();
       const headers = { [name]: 'for=example' };
 
       expect((await pulse.get('/healthz', { token: null, headers })).status).toBe(401);
@@ -31,7 +31,7 @@ describe('tokens', () => {
   );
 
   it('lets a scoped token do only what its scope says, over REST and WebSocket alike', async () => {
-    const pulse = await startPulse({ config: job('a', { command: 'true' }) });
+    const pulse = await startPulseOverSocket({ config: job('a', { command: 'true' }) });
     const allowed = async (scope) => {
       const options = { token: await pulse.tokenFor(scope) };
       const socket = await pulse.socket('', options);
@@ -59,7 +59,7 @@ describe('tokens', () => {
   });
 
   it('ends the open connections of a revoked token, and stores only its hash', async () => {
-    const pulse = await startPulse();
+    const pulse = await startPulseOverSocket();
     const token = await pulse.tokenFor('read');
     const { ws } = await pulse.socket('', { token });
     const stream = await pulse.stream('GET', '/api/events', undefined, { token });
@@ -72,7 +72,7 @@ describe('tokens', () => {
   });
 
   it("shows a notify token its own messages and no one else's", async () => {
-    const pulse = await startPulse();
+    const pulse = await startPulseOverSocket();
     const token = await pulse.tokenFor('notify');
     const socket = await pulse.socket('', { token });
 
@@ -94,7 +94,7 @@ describe('web pages', () => {
     { origin: 'http://localhost:1' },
     { origin: 'null' },
   ])('refuses %o, at the upgrade too, even with the token', async (headers) => {
-    const pulse = await startPulse();
+    const pulse = await startPulseOverSocket();
 
     for (const path of ['/healthz', '/api/jobs', '/']) {
       expect((await pulse.get(path, { headers })).status, path).toBe(403);
@@ -103,7 +103,7 @@ describe('web pages', () => {
   });
 
   it('accepts its own origin, and the names in allowed_hosts', async () => {
-    const pulse = await startPulse({ config: 'allowed_hosts = ["Pulse.Example"]' });
+    const pulse = await startPulseOverSocket({ config: 'allowed_hosts = ["Pulse.Example"]' });
 
     for (const headers of [
       { origin: `http://localhost:${pulse.port}` },
@@ -114,12 +114,12 @@ describe('web pages', () => {
   });
 
   it('refuses a WebSocket without a token', async () => {
-    const pulse = await startPulse();
+    const pulse = await startPulseOverSocket();
     await expect(pulse.socket('', { token: null })).rejects.toThrow('401');
   });
 
   it('signs a browser in once with a link, and not from a page on another port', async () => {
-    const pulse = await startPulse();
+    const pulse = await startPulseOverSocket();
     const { path } = (await pulse.post('/api/sessions')).body;
 
     const [setCookie] = (await pulse.get(path, { token: null })).headers['set-cookie'];
@@ -136,7 +136,7 @@ describe('web pages', () => {
   });
 
   it('lets a link expire', async () => {
-    const pulse = await startPulse();
+    const pulse = await startPulseOverSocket();
     const { path } = (await pulse.post('/api/sessions')).body;
     await pulse.clock.advance(6 * 60_000);
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { holdsSecrets } from '../../cli/backup/secret-files.ts';
-import { readCopyName } from '../../daemon/copy-names.ts';
-import { restrictsPath } from '../../daemon/path-spelling.ts';
+import { readCopyName } from '../../daemon/lib/files/copy-names.ts';
+import { restrictsPath } from '../../daemon/lib/files/path-spelling.ts';
 import { isContentFolder } from '../../modules/user-index/tree.ts';
 
 describe('a restriction', () => {

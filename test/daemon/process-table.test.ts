@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, it, onTestFinished } from 'vitest';
-import { groupsOfChild, listProcesses } from '../../daemon/process-table.ts';
-import { signalGroup } from '../../daemon/processes.ts';
+import { groupsOfChild, listProcesses } from '../../daemon/process/process-table.ts';
+import { signalGroup } from '../../daemon/process/processes.ts';
 import { describeWithPackage } from '../support/system-package.ts';
 
 describeWithPackage('with the real ps', { debianPackage: 'procps', program: 'ps' }, () => {

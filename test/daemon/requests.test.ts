@@ -1,15 +1,15 @@
 import { expect, it } from 'vitest';
-import { startPulse } from '../support/daemon.ts';
+import { startPulseOverSocket } from '../support/daemon.ts';
 
 it('names a mistyped field instead of ignoring it', async () => {
-  const pulse = await startPulse();
+  const pulse = await startPulseOverSocket();
   const { body } = await pulse.post('/api/notifications', { message: 'a', chanels: ['log'] });
 
   expect(body.error.message).toContain('Did you mean "channels"?');
 });
 
 it('answers nonsense on a WebSocket without closing it', async () => {
-  const pulse = await startPulse();
+  const pulse = await startPulseOverSocket();
   const socket = await pulse.socket();
 
   socket.ws.send('not json');
@@ -17,7 +17,7 @@ it('answers nonsense on a WebSocket without closing it', async () => {
 });
 
 it('describes requests in the OpenAPI document from their schemas', async () => {
-  const { paths } = await (await startPulse()).read('/openapi.json');
+  const { paths } = await (await startPulseOverSocket()).read('/openapi.json');
 
   const { schema } = paths['/api/notifications'].post.requestBody.content['application/json'];
   expect(schema).toMatchObject({

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { openStore, Store } from '../../daemon/store.ts';
+import { openStore, Store } from '../../daemon/storage/store.ts';
 import { scratchFolder } from '../support/home.ts';
 
 const FIRST = "CREATE TABLE notes (text TEXT); INSERT INTO notes VALUES ('kept')";

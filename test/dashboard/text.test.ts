@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import { withField } from '../../dashboard/pages/life/frontmatter.ts';
 import { diffLines } from '../../dashboard/parts/line-diff.ts';
 import { forAll } from '../support/property.ts';

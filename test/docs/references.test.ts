@@ -34,8 +34,8 @@ it('lists every page in the README', () => {
   expect(pages.filter(isMissing)).toEqual([]);
 });
 
-it('names only commands and flags that exist', () => {
-  const program = createProgram();
+it('names only commands and flags that exist', async () => {
+  const program = await createProgram();
   const mistakesIn = (line) => {
     const words = line
       .replace(/"[^"]*"/g, 'TEXT')

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { allPaths } from '../../daemon/home.ts';
-import { parseYaml } from '../../daemon/yaml.ts';
+import { parseYaml } from '../../daemon/lib/formats/yaml.ts';
 import { analyseCommand } from '../../modules/agent/bash/analyse.ts';
 import { Places } from '../../modules/agent/permissions/places.ts';
 import { feedEntries } from '../../modules/arbol/core/entries.ts';

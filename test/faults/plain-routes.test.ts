@@ -1,6 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import { expect, it } from 'vitest';
-import { startPulse } from '../support/daemon.ts';
+import { startPulseOverSocket } from '../support/daemon.ts';
 import { operationsOf } from '../support/openapi.ts';
 
 const statusesOf = async (pulse, paths, options) =>
@@ -22,7 +22,7 @@ it("keeps a module's middleware on `*` out of everyone else's way, whether it ru
     router.use('/api/own-answer', async (c, _next) => c.text('From middleware'));
     router.get('/api/mine', (c) => c.text('Mine'));
   };
-  const pulse = await startPulse({ modules: [{ name: 'mine', start }, neighbour] });
+  const pulse = await startPulseOverSocket({ modules: [{ name: 'mine', start }, neighbour] });
   const paths = ['/', '/api/none', '/api/mine', '/api/neighbour', '/api/own-answer'];
 
   expect(await statusesOf(pulse, paths)).toEqual([200, 404, 200, 200, 200]);
@@ -38,7 +38,7 @@ it("keeps a module's middleware on `*` out of everyone else's way, whether it ru
 
 it('charges a path that cannot be compiled to its module, and keeps the routes of the others', async () => {
   const start = ({ router }) => void router.get('/api/mine/:id{[0-9}', (c) => c.text('Never'));
-  const pulse = await startPulse({ modules: [{ name: 'mine', start }, neighbour] });
+  const pulse = await startPulseOverSocket({ modules: [{ name: 'mine', start }, neighbour] });
 
   expect(await statusesOf(pulse, ['/api/neighbour', '/api/telegram/users'])).toEqual([200, 503]);
   expect((await pulse.health()).reasons).toEqual([expect.stringMatching(/^mine: .*\[0-9/)]);
@@ -51,7 +51,7 @@ it("gives Hono's own refusals their status, and anything else that is thrown the
     router.get('/api/gone', () => Promise.reject(new HTTPException(410, { message: 'Gone' })));
     router.get('/api/text', () => Promise.reject('not an Error'));
   };
-  const pulse = await startPulse({ modules: [{ name: 'mine', start }] });
+  const pulse = await startPulseOverSocket({ modules: [{ name: 'mine', start }] });
 
   expect((await pulse.post('/api/echo', '{"a":')).body.error.code).toBe('invalid_json');
   expect(await pulse.get('/api/gone')).toMatchObject({ status: 410, text: 'Gone' });
@@ -66,7 +66,7 @@ it("lets no plain route take the place of one of Pulse's, in the router or in th
     router.get('/api/jobs', (c) => c.text('Mine'));
     router.all('/api/any', (c) => c.text(c.req.method));
   };
-  const pulse = await startPulse({ modules: [{ name: 'mine', start }] });
+  const pulse = await startPulseOverSocket({ modules: [{ name: 'mine', start }] });
 
   expect(await pulse.read('/api/jobs')).toMatchObject({ jobs: [] });
   expect((await pulse.call('PATCH', '/api/any')).text).toBe('PATCH');

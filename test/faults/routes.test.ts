@@ -81,6 +81,7 @@ async function setUp() {
   });
 
   const { pulse, home, model } = await startEveryModule({
+    overSocket: true,
     modules: [usersModule],
     files: { 'skills/x/SKILL.md': markdown({ name: 'x', description: 'A skill' }) },
   });
@@ -164,7 +165,11 @@ describe('the OpenAPI document', () => {
     const mounting = vi.spyOn(TrieRouter.prototype, 'add');
     const { operations, entered, send, expectNoFaults } = await setUp();
 
-    const mounted = mounting.mock.calls.map(([method, path]) => nameOf({ method, path }));
+    // A module's plain routes are on a router of their own too, beside the daemon's.
+    const { calls, contexts } = mounting.mock;
+    const mounted = calls
+      .filter((_, index) => contexts[index] === contexts[calls.findIndex(([, path]) => path === '/healthz')])
+      .map(([method, path]) => nameOf({ method, path }));
     expect(namesOf(operations)).toEqual(mounted.sort());
 
     // With this header, health goes through the router too.

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { PulseError } from '../../daemon/errors.ts';
-import { escapeXml } from '../../daemon/xml.ts';
+import { escapeXml } from '../../daemon/lib/formats/xml.ts';
 import transcript from '../../modules/arbol/actions/A_EXTRACT_TRANSCRIPT/action.ts';
 import { Catalogue } from '../../modules/arbol/catalogue.ts';
 import { hiderOf, isPrivate } from '../../modules/arbol/core/credentials.ts';

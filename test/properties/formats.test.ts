@@ -4,12 +4,12 @@ import { describe, expect, it } from 'vitest';
 import { stringify as toYaml } from 'yaml';
 import { formatLogLine } from '../../cli/log-line.ts';
 import { PulseError } from '../../daemon/errors.ts';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
 import { parseJson } from '../../daemon/http/body.ts';
 import { findJson, onOneLine, parseJsonText } from '../../daemon/json.ts';
-import { tailRecords } from '../../daemon/json-lines.ts';
+import { tailRecords } from '../../daemon/lib/files/json-lines.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
+import { parseYaml } from '../../daemon/lib/formats/yaml.ts';
 import { decodeText } from '../../daemon/text-file.ts';
-import { parseYaml } from '../../daemon/yaml.ts';
 import { ENCODINGS, makeHome } from '../support/home.ts';
 import {
   anyText,

@@ -4,9 +4,9 @@ import { checkGithub } from '../../checks/github.ts';
 import { DAY_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { Gate } from '../../daemon/http/gate.ts';
-import { retryAfterMs } from '../../daemon/outside-request.ts';
-import { decodePage, htmlToText } from '../../daemon/web/page-text.ts';
-import { readRateLimit } from '../../modules/worker/github-rules.ts';
+import { readRateLimit } from '../../daemon/lib/net/github-rules.ts';
+import { retryAfterMs } from '../../daemon/lib/net/outside-request.ts';
+import { decodePage, htmlToText } from '../../daemon/lib/net/page-text.ts';
 import { repeatedly } from '../support/checks.ts';
 import {
   between,

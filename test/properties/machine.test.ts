@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { launchdService } from '../../cli/service/launchd.ts';
 import { systemdService } from '../../cli/service/systemd.ts';
-import { birthOf } from '../../daemon/processes.ts';
+import { birthOf } from '../../daemon/process/processes.ts';
 import { forAll, textOf } from '../support/property.ts';
 
 const MARKS = [

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
-import { splitFrontmatter } from '../../daemon/frontmatter.ts';
+import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import { withField } from '../../dashboard/pages/life/frontmatter.ts';
 import { withPairsAsTables } from '../../dashboard/pages/life/pair-tables.ts';
 import { goalsIn } from '../../modules/assistant/brief.ts';

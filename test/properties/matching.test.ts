@@ -2,8 +2,8 @@ import { posix } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { matchesType } from '../../daemon/events.ts';
-import { excerptOf, matchExpressions, searchableText } from '../../daemon/search-text.ts';
-import { matchesHost, matchesNames, matchesWildcard } from '../../daemon/wildcards.ts';
+import { excerptOf, matchExpressions, searchableText } from '../../daemon/lib/text/search-text.ts';
+import { matchesHost, matchesNames, matchesWildcard } from '../../daemon/lib/text/wildcards.ts';
 import { forAll, listOf, oneOf, textOf, word } from '../support/property.ts';
 
 describe('wildcards', () => {

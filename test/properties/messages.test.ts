@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { plain } from '../../cli/terminal.ts';
-import { escapeXml, unescapeXml } from '../../daemon/xml.ts';
+import { plain } from '../../daemon/lib/command/terminal.ts';
+import { escapeXml, unescapeXml } from '../../daemon/lib/formats/xml.ts';
+import { splitText } from '../../daemon/lib/text/split-text.ts';
 import { findUrgent } from '../../modules/checks/triage.ts';
 import { readAttributedBody } from '../../modules/imessage/attributed-body.ts';
 import { normalHandle } from '../../modules/imessage/handles.ts';
-import { toPlainText, toTelegramParts } from '../../modules/notify/channels/telegram-html.ts';
-import { splitText } from '../../modules/notify/split.ts';
+import { toPlainText, toTelegramParts } from '../../modules/telegram/html.ts';
 import { takeEmotion, toUtterance } from '../../modules/voice/utterance.ts';
 import { claimBody, readClaims } from '../../modules/worker/claims.ts';
 import { archived } from '../modules/imessage/archived.ts';

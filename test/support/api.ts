@@ -1,10 +1,20 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
 
-/** A client of a daemon under test. Options: `token` (null for none), `headers`, `host`. */
-export function apiClient(port, ownerToken) {
+function payloadOf(body) {
+  return body === undefined || typeof body === 'string' || Buffer.isBuffer(body)
+    ? body
+    : JSON.stringify(body);
+}
+
+/**
+ * A client of a daemon under test. Options: `token` (null for none), `headers`, `host`. Given `fetchInProcess`, it
+ * opens a socket only for a stream or for another `host`.
+ */
+export function apiClient(port, ownerToken, fetchInProcess) {
   const headersFor = ({ token = ownerToken, headers = {} }) => ({
     ...(token && { authorization: `Bearer ${token}` }),
     ...headers,
@@ -12,8 +22,6 @@ export function apiClient(port, ownerToken) {
 
   const open = (method, path, body, options = {}) =>
     new Promise((resolve, reject) => {
-      const payload =
-        body === undefined || typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
       const target = {
         host: options.host ?? '127.0.0.1',
         port,
@@ -22,19 +30,36 @@ export function apiClient(port, ownerToken) {
         headers: headersFor(options),
         agent: false,
       };
-      request(target, resolve).on('error', reject).end(payload);
+      request(target, resolve).on('error', reject).end(payloadOf(body));
     });
 
-  const call = async (method, path, body, options) => {
+  const overSocket = async (method, path, body, options) => {
     const response = await open(method, path, body, options);
     const text = Buffer.concat(await response.toArray()).toString();
-    const isJson = response.headers['content-type']?.includes('json');
+    return { status: response.statusCode, headers: response.headers, text };
+  };
+
+  const inProcess = async (method, path, body, options) => {
+    // A real request lets the daemon's other work go on, and so a loop of these must.
+    await setImmediate();
+    const init = { method, headers: headersFor(options), body: payloadOf(body) };
+    const response = await fetchInProcess(new Request(`http://127.0.0.1:${port}${path}`, init));
+    const cookies = response.headers.getSetCookie();
     return {
-      status: response.statusCode,
-      headers: response.headers,
-      text,
-      body: isJson ? JSON.parse(text) : undefined,
+      status: response.status,
+      headers: {
+        ...Object.fromEntries(response.headers),
+        ...(cookies.length > 0 && { 'set-cookie': cookies }),
+      },
+      text: await response.text(),
     };
+  };
+
+  const call = async (method, path, body, options = {}) => {
+    const send = fetchInProcess && !options.host ? inProcess : overSocket;
+    const answer = await send(method, path, body, options);
+    const isJson = answer.headers['content-type']?.includes('json');
+    return { ...answer, body: isJson ? JSON.parse(answer.text) : undefined };
   };
 
   const client = {

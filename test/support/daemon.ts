@@ -8,13 +8,14 @@ import { makeHome, PULSE } from './home.ts';
 /**
  * Runs the daemon in this process, on a real port and a real database, with a clock that the test moves.
  * Takes an existing `home`, or the options of `makeHome`. `modules` are definitions to run beside ours,
- * and `entries` stand in for ours.
+ * and `entries` stand in for ours. Requests go straight to the app, unless `overSocket` is set.
  */
 export async function startPulse({
   home,
   clock = new TestClock(),
   modules = [],
   entries = builtInModules.entries,
+  overSocket = false,
   ...homeOptions
 } = {}) {
   home ??= makeHome(homeOptions);
@@ -36,7 +37,11 @@ export async function startPulse({
   });
   onTestFinished(daemon.stop);
 
-  const client = apiClient(daemon.address.port, home.read('state/token'));
+  const client = apiClient(
+    daemon.address.port,
+    home.read('state/token'),
+    overSocket ? undefined : daemon.fetch,
+  );
   return {
     ...client,
     home,
@@ -47,7 +52,7 @@ export async function startPulse({
     async restart(at) {
       await daemon.stop();
       if (at) clock.jumpTo(at);
-      return startPulse({ home, clock, modules, entries });
+      return startPulse({ home, clock, modules, entries, overSocket });
     },
 
     /** Saves a config file and waits until the daemon has taken or refused it. */
@@ -60,3 +65,6 @@ export async function startPulse({
     },
   };
 }
+
+/** For a test of what happens on the wire: limits, malformed requests, and who the peer is. */
+export const startPulseOverSocket = (options) => startPulse({ ...options, overSocket: true });

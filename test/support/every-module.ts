@@ -113,9 +113,9 @@ export async function everyModuleHome({ clock = new TestClock(), config = '', fi
 }
 
 /** Fails if a module is not running, so a new one that is off by default must be added to the config above. */
-export async function startEveryModule({ modules, entries, ...options } = {}) {
+export async function startEveryModule({ modules, entries, overSocket, ...options } = {}) {
   const world = await everyModuleHome(options);
-  const pulse = await startPulse({ home: world.home, clock: world.clock, modules, entries });
+  const pulse = await startPulse({ home: world.home, clock: world.clock, modules, entries, overSocket });
   const { subsystems } = await pulse.health();
   expect(Object.entries(subsystems).filter(([, { status }]) => status !== 'ok')).toEqual([]);
   return { ...world, pulse };

@@ -1,5 +1,5 @@
+import type { ChangeList } from '../../../modules/agent/history.ts';
 import type { AgentResult } from '../../../modules/agent/index.ts';
-import type { FileChanges } from '../../../modules/dashboard/views.ts';
 import { request, withQuery } from '../../client.ts';
 import { count } from '../../format.ts';
 import { Action } from '../../parts/controls.tsx';
@@ -10,7 +10,7 @@ import { CONVERSATIONS } from './conversation.ts';
 
 /** What the agent changed on disk. Changes are undone newest first, as /undo does it. */
 export function Changes({ id, isBusy }: { id: string; isBusy: boolean }) {
-  const data = useData<FileChanges>(
+  const data = useData<ChangeList>(
     withQuery('/api/dashboard/changes', { conversation: id }),
     'agent.tool',
     'agent.command',

@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import type { ChildOptions } from '../../../daemon/children.ts';
 import { DAY_MS } from '../../../daemon/clock.ts';
 import type { Paths } from '../../../daemon/home.ts';
+import { realPath } from '../../../daemon/lib/files/real-path.ts';
 import { formatBytes, LIMITS } from '../../../daemon/limits.ts';
-import { realPath } from '../../../daemon/real-path.ts';
 
 const HEAD_BYTES = 20_000;
 const TAIL_BYTES = 10_000;

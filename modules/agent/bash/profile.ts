@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { findRestricted } from '../../../daemon/find-paths.ts';
 import { resolveUserPath } from '../../../daemon/home.ts';
+import { findRestricted } from '../../../daemon/lib/files/find-paths.ts';
+import { foldPath, spellingsOf } from '../../../daemon/lib/files/path-spelling.ts';
+import { isInside, realPath } from '../../../daemon/lib/files/real-path.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
-import { foldPath, spellingsOf } from '../../../daemon/path-spelling.ts';
-import { isInside, realPath } from '../../../daemon/real-path.ts';
 import type { AgentConfig } from '../config.ts';
 import type { Action } from '../permissions/actions.ts';
 import type { Permissions } from '../permissions/check.ts';

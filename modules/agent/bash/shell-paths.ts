@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { foldPath } from '../../../daemon/path-spelling.ts';
-import { realPath } from '../../../daemon/real-path.ts';
-import { matchesWildcard } from '../../../daemon/wildcards.ts';
+import { foldPath } from '../../../daemon/lib/files/path-spelling.ts';
+import { realPath } from '../../../daemon/lib/files/real-path.ts';
+import { matchesWildcard } from '../../../daemon/lib/text/wildcards.ts';
 import type { Places, Target } from '../permissions/places.ts';
 import type { ShellWord } from './words.ts';
 

@@ -62,7 +62,7 @@ export async function systemPrompt(session: Session): Promise<SystemPrompt> {
         async (section) =>
           [
             section.name,
-            await parts.context.watch(`The prompt section ${section.name}`, section.text(session)),
+            await parts.context.watch(`The prompt section ${section.name}`, section.text(session.turn)),
           ] as const,
       ),
   );

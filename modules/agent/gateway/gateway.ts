@@ -1,9 +1,9 @@
 import type { StopReason } from '@anthropic-ai/sdk/resources/messages';
 import { backoffMs, MINUTE_MS, SECOND_MS, sleep } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
+import { retryAfterMs } from '../../../daemon/lib/net/outside-request.ts';
+import { RecentFailures } from '../../../daemon/lib/recent-failures.ts';
 import type { HealthReport, ModuleContext } from '../../../daemon/modules/contract.ts';
-import { retryAfterMs } from '../../../daemon/outside-request.ts';
-import { RecentFailures } from '../../../daemon/recent-failures.ts';
 import type { AgentConfig } from '../config.ts';
 import type { Allowance, Budget, Refusal } from './budget.ts';
 import {

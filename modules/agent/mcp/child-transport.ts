@@ -5,9 +5,9 @@ import {
   serializeMessage,
   type Transport,
 } from '@modelcontextprotocol/client';
-import { childEnvironment } from '../../../daemon/child-environment.ts';
 import { MAX_TIMER_MS } from '../../../daemon/clock.ts';
 import { resolveUserPath } from '../../../daemon/home.ts';
+import { childEnvironment } from '../../../daemon/lib/child-environment.ts';
 import { LIMITS } from '../../../daemon/limits.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { McpServerSettings } from '../config.ts';

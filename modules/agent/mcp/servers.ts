@@ -2,9 +2,10 @@ import type { CallToolResult, Tool as McpTool } from '@modelcontextprotocol/clie
 import * as z from 'zod/mini';
 import { isRecent, MINUTE_MS } from '../../../daemon/clock.ts';
 import { messageOf } from '../../../daemon/errors.ts';
+import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { truncate } from '../../../daemon/text.ts';
 import type { McpServerSettings } from '../config.ts';
-import type { Core, Session } from '../session.ts';
+import type { Turn } from '../extension.ts';
 import { asMedia } from '../tools/read.ts';
 import { defineTool, type Tool, type ToolOutput } from '../tools/tool.ts';
 import type { McpConnection } from './connection.ts';
@@ -21,12 +22,18 @@ interface Server {
   failedAtMs: number;
 }
 
+interface McpParts {
+  context: ModuleContext;
+  /** What went wrong with each server that could not be reached. */
+  mcpProblems: Map<string, string>;
+}
+
 /** The tools of the configured MCP servers, named `mcp__SERVER__TOOL`. */
 export class McpServers {
   private readonly servers = new Map<string, Server>();
-  private readonly core: Core;
+  private readonly core: McpParts;
 
-  constructor(core: Core) {
+  constructor(core: McpParts) {
     this.core = core;
     core.context.onStop(() =>
       Promise.all([...this.servers.values()].map(({ connection }) => connection.close())),
@@ -121,7 +128,7 @@ function toAgentTool(
 }
 
 /** A tool that only reads can still carry data out, in a URL that it is given. */
-function urlRisk(input: unknown, { outside }: Session): string | undefined {
+function urlRisk(input: unknown, { outside }: Turn): string | undefined {
   const urls = JSON.stringify(input).match(/https?:\/\/[^\s"]+/gi) ?? [];
   return urls.every((url) => URL.canParse(url) && outside.isKnownUrl(new URL(url)))
     ? undefined

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import * as z from 'zod/mini';
-import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
 import { findJson } from '../../../daemon/json.ts';
+import { splitFrontmatter } from '../../../daemon/lib/formats/frontmatter.ts';
 import { plural } from '../../../daemon/text.ts';
 import { decodeText } from '../../../daemon/text-file.ts';
 import { localDate } from '../../../daemon/time-zone.ts';

@@ -1,5 +1,5 @@
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
-import type { Guard, Restrictions } from '../session.ts';
+import type { Guard, Restrictions } from '../extension.ts';
 import type { Action } from './actions.ts';
 
 /** The modules that tighten the agent's rights, with what each judges. A module that is down is not plugged in. */

@@ -35,3 +35,9 @@ export interface ToolAction {
   /** Set when it must ask once the conversation holds outside text. It completes "so … needs your approval". */
   risk?: string | undefined;
 }
+
+/** A guard's reason to ask about a call, or to refuse it. */
+export interface Objection {
+  decision: 'ask' | 'deny';
+  reason: string;
+}

@@ -3,7 +3,6 @@ import { isoTime } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { AgentConfig } from '../config.ts';
-import type { Session } from '../session.ts';
 
 export const DECISIONS = ['allow', 'always', 'deny'] as const;
 
@@ -36,6 +35,17 @@ export interface Answer {
 
 export type Outcome = Answer | { decision: 'expired' | 'withdrawn'; answer?: undefined };
 
+/** The turn that waits for an answer. `root` is the one that the user began. */
+interface Asker {
+  root: {
+    conversationId: string;
+    turnId: number;
+    request: { conversation: { owner: string } };
+    emit(type: string, data: object): void;
+  };
+  signal: AbortSignal;
+}
+
 /** Calls that wait for the user. Every surface hears of each, the first answer wins, and silence denies. */
 export class Approvals {
   private readonly waiting = new Map<string, { approval: Approval; settle(outcome: Outcome): void }>();
@@ -52,7 +62,7 @@ export class Approvals {
   }
 
   request(
-    { root, signal }: Session,
+    { root, signal }: Asker,
     details: Pick<Approval, 'tool' | 'input' | 'reason' | 'rules'>,
   ): Promise<Outcome> {
     if (signal.aborted) return Promise.resolve({ decision: 'withdrawn' });

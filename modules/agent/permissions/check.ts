@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { foldPath, mayBeInside } from '../../../daemon/path-spelling.ts';
-import { isInside } from '../../../daemon/real-path.ts';
-import { matchesHost, matchesWildcard } from '../../../daemon/wildcards.ts';
+import { foldPath, mayBeInside } from '../../../daemon/lib/files/path-spelling.ts';
+import { isInside } from '../../../daemon/lib/files/real-path.ts';
+import { matchesHost, matchesWildcard } from '../../../daemon/lib/text/wildcards.ts';
 import type { Mode } from '../config.ts';
-import type { Objection } from '../session.ts';
-import type { Action } from './actions.ts';
+import type { Action, Objection } from './actions.ts';
 import type { GuardedPaths } from './guarded-paths.ts';
 import { absolutePatterns, fixedPart, matchesPath } from './path-patterns.ts';
 import { firstItemsIn, type Places, type Target } from './places.ts';

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { namesBehind } from '../../../daemon/copy-names.ts';
 import { PACKAGE_ROOT, resolveUserPath } from '../../../daemon/home.ts';
-import { foldPath, mayBeInside } from '../../../daemon/path-spelling.ts';
-import { isInside, realEntry, realPaths } from '../../../daemon/real-path.ts';
+import { namesBehind } from '../../../daemon/lib/files/copy-names.ts';
+import { foldPath, mayBeInside } from '../../../daemon/lib/files/path-spelling.ts';
+import { isInside, realEntry, realPaths } from '../../../daemon/lib/files/real-path.ts';
 import type { Places, Target } from './places.ts';
 import { privateStores } from './private-stores.ts';
 

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import type { Store } from '../../../daemon/store.ts';
-import { matchesHost } from '../../../daemon/wildcards.ts';
+import { matchesHost } from '../../../daemon/lib/text/wildcards.ts';
+import type { Store } from '../../../daemon/storage/store.ts';
 
 const URL_IN_TEXT = /https?:\/\/[^\s<>"`]{1,2000}/gi;
 const MAX_URLS_PER_TEXT = 1000;

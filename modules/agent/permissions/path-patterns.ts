@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { resolveUserPath } from '../../../daemon/home.ts';
-import { foldPath, restrictsPath } from '../../../daemon/path-spelling.ts';
-import { realPath } from '../../../daemon/real-path.ts';
-import { matchesNames } from '../../../daemon/wildcards.ts';
+import { foldPath, restrictsPath } from '../../../daemon/lib/files/path-spelling.ts';
+import { realPath } from '../../../daemon/lib/files/real-path.ts';
+import { matchesNames } from '../../../daemon/lib/text/wildcards.ts';
 import type { Places, Target } from './places.ts';
 
 /**

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type Environment, type Paths, resolveUserPath } from '../../../daemon/home.ts';
-import { spellingsOf } from '../../../daemon/path-spelling.ts';
-import { isInside, realPath } from '../../../daemon/real-path.ts';
+import { spellingsOf } from '../../../daemon/lib/files/path-spelling.ts';
+import { isInside, realPath } from '../../../daemon/lib/files/real-path.ts';
 
 const MAX_ITEMS = 1000;
 

@@ -1,5 +1,5 @@
-import { foldPath } from '../../../daemon/path-spelling.ts';
-import { matchesWildcard } from '../../../daemon/wildcards.ts';
+import { foldPath } from '../../../daemon/lib/files/path-spelling.ts';
+import { matchesWildcard } from '../../../daemon/lib/text/wildcards.ts';
 
 export const RULE_ADVICE = 'Write a tool name, or Tool(pattern) as in Bash(git log *).';
 

@@ -1,9 +1,9 @@
 import { hash, randomUUID } from 'node:crypto';
-import type { ServerResponse } from 'node:http';
 import { SECOND_MS } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
-import { type Caller, Reply } from '../../../daemon/http/api.ts';
-import { openEventStream } from '../../../daemon/http/sse.ts';
+import type { Caller, Client } from '../../../daemon/http/api.ts';
+import { jsonReply } from '../../../daemon/http/replies.ts';
+import { EventStream } from '../../../daemon/http/sse.ts';
 import { isModelAlias, type Message } from '../gateway/model.ts';
 import type { AgentResult, TurnRequest } from '../session.ts';
 import type { RouteParts } from './access.ts';
@@ -19,12 +19,13 @@ const FINISH_REASONS: Partial<Record<AgentResult['status'], string>> = {
 };
 
 /** The client keeps the history and sends all of it, so each request is a conversation of its own. */
-export function completeChat(
+export async function completeChat(
   parts: RouteParts,
   request: ChatRequest,
   caller: Caller,
   cleanAnswers: Set<string>,
-): Reply {
+  client: Client,
+) {
   const turn = toTurn(parts, request, caller, cleanAnswers);
   const noteAnswer = (text: string): void => {
     if (parts.conversations.find(turn.conversation.id)?.outside_source === null)
@@ -38,29 +39,44 @@ export function completeChat(
     model: request.model,
   };
 
-  return new Reply(async (response) => {
-    // Nobody could come back for the answer, so it is not worth paying for.
-    const controller = new AbortController();
-    response.once('close', () => controller.abort(new Error('The client disconnected.')));
-    if (request.stream)
-      return noteAnswer(await stream({ parts, request, turn, head, signal: controller.signal }, response));
+  // Nobody could come back for the answer, so it is not worth paying for once the client has left.
+  const controller = new AbortController();
+  client.signal.addEventListener('abort', () => controller.abort(new Error('The client disconnected.')));
+  const { signal } = controller;
 
-    const result = await parts.agent.ask(turn, controller.signal);
-    const finish_reason = FINISH_REASONS[result.status];
-    if (!finish_reason)
-      return Reply.json(result.status === 'budget' ? 429 : 502, errorOf(result), {
-        'x-should-retry': 'false',
-      }).write(response);
+  if (request.stream) {
+    return new Promise<Response>((resolve, reject) => {
+      let events: EventStream | undefined;
+      // Opened only when there is something to send, so that a refusal is still an HTTP error.
+      const open = (): EventStream => {
+        events ??= new EventStream(client);
+        resolve(events.reply);
+        return events;
+      };
+      stream({ parts, request, turn, head, signal }, open).then(noteAnswer, (error) => {
+        events?.disconnect();
+        reject(error);
+      });
+    });
+  }
 
-    noteAnswer(contentOf(result));
-    const message = { role: 'assistant', content: contentOf(result), refusal: null };
-    return Reply.json(200, {
-      ...head,
-      object: 'chat.completion',
-      choices: [{ index: 0, message, finish_reason }],
-      usage: usageOf(result),
-    }).write(response);
-  });
+  const result = await parts.agent.ask(turn, signal);
+  const finish_reason = FINISH_REASONS[result.status];
+  if (!finish_reason) {
+    const failure: Response = jsonReply(result.status === 'budget' ? 429 : 502, errorOf(result), {
+      'x-should-retry': 'false',
+    });
+    return failure;
+  }
+
+  noteAnswer(contentOf(result));
+  const message = { role: 'assistant', content: contentOf(result), refusal: null };
+  return {
+    ...head,
+    object: 'chat.completion',
+    choices: [{ index: 0, message, finish_reason }],
+    usage: usageOf(result),
+  };
 }
 
 /** Resolves to all the text that was sent. */
@@ -72,15 +88,10 @@ async function stream(
     head,
     signal,
   }: { parts: RouteParts; request: ChatRequest; turn: TurnRequest; head: object; signal: AbortSignal },
-  response: ServerResponse,
+  open: () => EventStream,
 ): Promise<string> {
-  let isOpen = false;
   let sent = '';
-  const send = (data: object): void => {
-    if (!isOpen) openEventStream(response);
-    isOpen = true;
-    response.write(`data: ${JSON.stringify(data)}\n\n`);
-  };
+  const send = (data: object): void => open().write(`data: ${JSON.stringify(data)}\n\n`);
   const sendChunk = (rest: object): void => send({ ...head, object: 'chat.completion.chunk', ...rest });
   const sendDelta = (delta: object, finish_reason: string | null = null): void =>
     sendChunk({ choices: [{ index: 0, delta, finish_reason }] });
@@ -106,7 +117,8 @@ async function stream(
   } else {
     send(errorOf(result));
   }
-  response.end('data: [DONE]\n\n');
+  open().write('data: [DONE]\n\n');
+  open().end();
   return sent || contentOf(result);
 }
 

@@ -51,7 +51,7 @@ export function addOpenAiRoutes(parts: RouteParts): void {
     summary: "Ask the agent in OpenAI's shape, streaming or not",
     scopes: ['agent'],
     body: chatRequest,
-    handle: async ({ body, caller }) =>
-      (await import('./chat-completion.ts')).completeChat(parts, body, caller, cleanAnswers),
+    handle: async ({ body, caller, client }) =>
+      (await import('./chat-completion.ts')).completeChat(parts, body, caller, cleanAnswers, client),
   });
 }

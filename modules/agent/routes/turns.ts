@@ -1,10 +1,11 @@
 import * as z from 'zod/mini';
 import { isoTime } from '../../../daemon/clock.ts';
-import { type Caller, Reply } from '../../../daemon/http/api.ts';
-import { type EventSink, sendOrDrop } from '../../../daemon/http/event-feed.ts';
-import { openEventStream } from '../../../daemon/http/sse.ts';
+import type { Caller, Client, RouteRequest } from '../../../daemon/http/api.ts';
+import { sendOrDrop } from '../../../daemon/http/event-feed.ts';
+import type { Reply } from '../../../daemon/http/replies.ts';
+import { EventStream } from '../../../daemon/http/sse.ts';
 import { someText } from '../../../daemon/validate.ts';
-import type { TurnRequest } from '../session.ts';
+import type { AgentResult, TurnRequest } from '../session.ts';
 import type { Conversation } from '../store.ts';
 import { found, owned, type RouteParts } from './access.ts';
 
@@ -51,8 +52,10 @@ export function addTurnRoutes(parts: RouteParts): void {
       (key ? byIdOrKey(caller, key) : undefined) ?? agent.openConversation({ owner: caller.name, key });
     return { ...message, ...from(caller), conversation };
   };
-  const answer = (turn: TurnRequest, accept: string | undefined): unknown =>
-    accept?.includes('text/event-stream') ? streamTurn(parts, turn) : agent.ask(turn);
+  const answer = (
+    turn: TurnRequest,
+    { header, client }: Pick<RouteRequest<unknown, unknown>, 'header' | 'client'>,
+  ) => (header('accept')?.includes('text/event-stream') ? streamTurn(parts, turn, client) : agent.ask(turn));
 
   api.command({
     type: 'agent.ask',
@@ -66,7 +69,7 @@ export function addTurnRoutes(parts: RouteParts): void {
     summary: 'Ask the agent. The same conversation key continues a conversation',
     scopes: ['agent'],
     body: askRequest,
-    handle: ({ body, caller, header }) => answer(toTurn(body, caller), header('accept')),
+    handle: (request) => answer(toTurn(request.body, request.caller), request),
   });
   api.route({
     method: 'POST',
@@ -74,9 +77,9 @@ export function addTurnRoutes(parts: RouteParts): void {
     summary: "Send a message and get the result, or the turn's events with Accept: text/event-stream",
     scopes: ['agent'],
     body: z.strictObject(messageFields),
-    handle({ param, body, caller, header }) {
+    handle({ param, body, caller, header, client }) {
       const conversation = found(owned(caller, conversations.find(param('id'))));
-      return answer({ ...body, ...from(caller), conversation }, header('accept'));
+      return answer({ ...body, ...from(caller), conversation }, { header, client });
     },
   });
 
@@ -99,33 +102,44 @@ export function addTurnRoutes(parts: RouteParts): void {
 }
 
 /** The turn goes on if the client leaves: its result is stored either way. */
-function streamTurn({ context, agent }: RouteParts, turn: TurnRequest): Reply {
-  return new Reply(async (response) => {
+function streamTurn({ context, agent }: RouteParts, turn: TurnRequest, client: Client): Promise<Reply> {
+  return new Promise((resolve, reject) => {
     let turnId: number | undefined;
+    let stream: EventStream | undefined;
     // Opened only once the turn has begun, so that a refusal is still an HTTP error.
-    let sink: EventSink | undefined;
+    const open = (): EventStream => {
+      stream ??= new EventStream(client);
+      resolve(stream.reply);
+      return stream;
+    };
     const onBegin = (id: number): void => {
       turnId = id;
-      sink = openEventStream(response);
+      open();
     };
 
     let lastSeq = 0;
     const unsubscribe = context.events.on('agent.*', (event) => {
       const { type, data } = event;
       const isOurs = data.turn_id === turnId || (type === 'agent.tool' && data.root_turn_id === turnId);
-      if (!sink || !isOurs) return;
+      if (!stream || !isOurs) return;
       lastSeq = event.seq;
-      sendOrDrop(sink, { ...event, json: JSON.stringify(event) });
+      sendOrDrop(stream, { ...event, json: JSON.stringify(event) });
     });
 
-    try {
-      const result = await agent.ask({ ...turn, onBegin });
+    const finish = (result: AgentResult): void => {
       // A slash command has no turn, and so no event of its own.
       const event = { seq: lastSeq, at: isoTime(context.clock.now()), type: 'agent.result', data: result };
-      if (!sink) openEventStream(response).send({ ...event, json: JSON.stringify(event) });
-    } finally {
-      unsubscribe();
-    }
-    response.end();
+      if (!stream) open().send({ ...event, json: JSON.stringify(event) });
+      open().end();
+    };
+    const fail = (error: unknown): void => {
+      if (stream) context.log.error({ err: error }, 'A streamed turn failed');
+      stream?.disconnect();
+      reject(error);
+    };
+    void agent
+      .ask({ ...turn, onBegin })
+      .finally(unsubscribe)
+      .then(finish, fail);
   });
 }

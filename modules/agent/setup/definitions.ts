@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
-import { realPath } from '../../../daemon/real-path.ts';
+import { realPath } from '../../../daemon/lib/files/real-path.ts';
+import { splitFrontmatter } from '../../../daemon/lib/formats/frontmatter.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { isRule } from '../permissions/rules.ts';
 

@@ -1,5 +1,5 @@
 import { messageOf, PulseError } from '../../../daemon/errors.ts';
-import { parseSlashCommand } from '../../../daemon/slash-command.ts';
+import { parseSlashCommand } from '../../../daemon/lib/text/slash-command.ts';
 import { didYouMean } from '../../../daemon/text.ts';
 import { roundUsd } from '../gateway/ledger.ts';
 import { noUsage } from '../gateway/model.ts';

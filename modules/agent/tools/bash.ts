@@ -2,8 +2,12 @@ import { randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
 import type { ChildResult } from '../../../daemon/children.ts';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
+import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { integerBetween, someText } from '../../../daemon/validate.ts';
 import { CommandOutput } from '../bash/output.ts';
+import type { Shell } from '../bash/sandbox.ts';
+import type { BackgroundTasks } from '../bash/tasks.ts';
+import type { Tool } from './tool.ts';
 import { defineTool, type ToolScope } from './tool.ts';
 
 const DEFAULT_TIMEOUT_MS = 2 * MINUTE_MS;
@@ -14,78 +18,80 @@ const BACKGROUND_TIMEOUT_MS = 2 * HOUR_MS;
 const FETCHING_PROGRAM =
   /^(curl|wget|gh|glab|http|https|xh|lynx|w3m|links|yt-dlp|nc|ncat|ssh|mail|mutt|himalaya)( |$)/;
 
-export const bashTool = defineTool({
-  name: 'Bash',
-  description:
-    'Runs a bash command in the workspace, in a new shell each time. timeout is in ms (default 2 minutes, at most 10). ' +
-    'With run_in_background it returns at once, and you are told when it ends. Prefer the file tools for files.',
-  input: z.object({
-    command: someText.check(z.maxLength(50_000)),
-    description: z.optional(z.string()),
-    timeout: z.optional(integerBetween(1, BACKGROUND_TIMEOUT_MS)),
-    run_in_background: z.optional(z.boolean()),
-  }),
-  isReadOnly: false,
+export function bashTool(context: ModuleContext, shell: Shell, tasks: BackgroundTasks): Tool {
+  return defineTool({
+    name: 'Bash',
+    description:
+      'Runs a bash command in the workspace, in a new shell each time. timeout is in ms (default 2 minutes, at most 10). ' +
+      'With run_in_background it returns at once, and you are told when it ends. Prefer the file tools for files.',
+    input: z.object({
+      command: someText.check(z.maxLength(50_000)),
+      description: z.optional(z.string()),
+      timeout: z.optional(integerBetween(1, BACKGROUND_TIMEOUT_MS)),
+      run_in_background: z.optional(z.boolean()),
+    }),
+    isReadOnly: false,
 
-  async actions({ command }, { parts, places }) {
-    const [{ analyseCommand }, isSandboxed] = await Promise.all([
-      import('../bash/analyse.ts'),
-      parts.shell.isSandboxed(),
-    ]);
-    return analyseCommand(command, places, isSandboxed);
-  },
+    async actions({ command }, { places }) {
+      const [{ analyseCommand }, isSandboxed] = await Promise.all([
+        import('../bash/analyse.ts'),
+        shell.isSandboxed(),
+      ]);
+      return analyseCommand(command, places, isSandboxed);
+    },
 
-  async run({ command, timeout, run_in_background }, scope) {
-    const { session, actions } = scope;
-    const { context, tasks } = session.parts;
-    if (run_in_background && session.permissions.policy.isUnattended)
-      throw new Error('A scheduled run cannot leave a command running.');
-    if (run_in_background) tasks.requireRoom();
+    async run({ command, timeout, run_in_background }, scope) {
+      const { session, actions } = scope;
+      if (run_in_background && session.permissions.policy.isUnattended)
+        throw new Error('A scheduled run cannot leave a command running.');
+      if (run_in_background) tasks.requireRoom();
 
-    for (const text of actions.flatMap((action) => (action.kind === 'command' ? action.disguises : []))) {
-      const program = FETCHING_PROGRAM.exec(text)?.[1];
-      if (program) session.outside.mark(program);
-    }
+      for (const text of actions.flatMap((action) => (action.kind === 'command' ? action.disguises : []))) {
+        const program = FETCHING_PROGRAM.exec(text)?.[1];
+        if (program) session.outside.mark(program);
+      }
 
-    const id = randomUUID().slice(0, 8);
-    const output = new CommandOutput(context.paths, id);
-    if (!run_in_background) {
-      const timeoutMs = Math.min(timeout ?? DEFAULT_TIMEOUT_MS, LONGEST_TIMEOUT_MS);
-      const { isOk, text } = await execute({ command, timeoutMs, output, keepFile: false }, scope);
-      if (isOk) return text;
-      throw new Error(text);
-    }
+      const id = randomUUID().slice(0, 8);
+      const output = new CommandOutput(context.paths, id);
+      if (!run_in_background) {
+        const timeoutMs = Math.min(timeout ?? DEFAULT_TIMEOUT_MS, LONGEST_TIMEOUT_MS);
+        const { isOk, text } = await execute(shell, { command, timeoutMs, output, keepFile: false }, scope);
+        if (isOk) return text;
+        throw new Error(text);
+      }
 
-    const { root } = session;
-    tasks.start({
-      id,
-      conversation_id: root.conversationId,
-      owner: root.request.conversation.owner,
-      command,
-      output_file: output.file,
-      work: (signal) =>
-        execute(
-          { command, timeoutMs: timeout ?? BACKGROUND_TIMEOUT_MS, output, keepFile: true },
-          { ...scope, signal },
-        ),
-    });
-    return `Started background task ${id}. Its output goes to ${output.file}. TaskStop ends it.`;
-  },
-});
+      tasks.start({
+        id,
+        conversation_id: session.rootConversationId,
+        owner: session.owner,
+        command,
+        output_file: output.file,
+        work: (signal) =>
+          execute(
+            shell,
+            { command, timeoutMs: timeout ?? BACKGROUND_TIMEOUT_MS, output, keepFile: true },
+            { ...scope, signal },
+          ),
+      });
+      return `Started background task ${id}. Its output goes to ${output.file}. TaskStop ends it.`;
+    },
+  });
+}
 
 async function execute(
+  shell: Shell,
   {
     command,
     timeoutMs,
     output,
     keepFile,
   }: { command: string; timeoutMs: number; output: CommandOutput; keepFile: boolean },
-  { session: { parts, places, permissions }, actions, signal }: ToolScope,
+  { session: { places, permissions }, actions, signal }: ToolScope,
 ): Promise<{ isOk: boolean; text: string }> {
   let result: ChildResult;
   let printed: string;
   try {
-    result = await parts.shell.run({
+    result = await shell.run({
       command,
       places,
       permissions,
@@ -108,17 +114,18 @@ async function execute(
   return { isOk: failure === '', text: [printed.trimEnd(), failure].filter(Boolean).join('\n') };
 }
 
-export const taskStopTool = defineTool({
-  name: 'TaskStop',
-  description: 'Ends a background task that Bash started.',
-  input: z.object({ task_id: z.string() }),
-  isReadOnly: false,
-  isDeferred: true,
-  actions: () => [],
+export function taskStopTool(tasks: BackgroundTasks): Tool {
+  return defineTool({
+    name: 'TaskStop',
+    description: 'Ends a background task that Bash started.',
+    input: z.object({ task_id: z.string() }),
+    isReadOnly: false,
+    isDeferred: true,
+    actions: () => [],
 
-  async run({ task_id }, { session }) {
-    if ((await session.parts.tasks.stop(session.root.conversationId, task_id)) > 0)
-      return `Stopped ${task_id}.`;
-    throw new Error('No task with that id is running in this conversation.');
-  },
-});
+    async run({ task_id }, { session }) {
+      if ((await tasks.stop(session.rootConversationId, task_id)) > 0) return `Stopped ${task_id}.`;
+      throw new Error('No task with that id is running in this conversation.');
+    },
+  });
+}

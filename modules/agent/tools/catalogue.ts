@@ -3,42 +3,10 @@ import * as z from 'zod/mini';
 import { toJsonSchema } from '../../../daemon/http/openapi.ts';
 import type { Session } from '../session.ts';
 import type { Conversation } from '../store.ts';
-import { bashTool, taskStopTool } from './bash.ts';
-import { agentTool, skillTool } from './delegate.ts';
-import { globTool } from './glob.ts';
-import { grepTool } from './grep.ts';
-import { conversationSearchTool, forgetTool, rememberTool } from './memory.ts';
-import { readTool } from './read.ts';
-import { askUserTool, notifyTool, todoWriteTool } from './talk.ts';
 import { defineTool, type Tool } from './tool.ts';
-import { userSearchTool } from './user-search.ts';
-import { webFetchTool } from './web-fetch.ts';
-import { webSearchTool } from './web-search.ts';
-import { editTool, writeTool } from './write.ts';
 
 const SEARCH_RESULTS = 5;
 const NAMES_LENGTH = 2000;
-
-const BUILT_IN: Tool[] = [
-  userSearchTool,
-  readTool,
-  globTool,
-  grepTool,
-  writeTool,
-  editTool,
-  bashTool,
-  webFetchTool,
-  rememberTool,
-  skillTool,
-  agentTool,
-  askUserTool,
-  conversationSearchTool,
-  forgetTool,
-  notifyTool,
-  taskStopTool,
-  todoWriteTool,
-  webSearchTool,
-];
 
 /** Making a JSON schema is slow, and a tool's never changes. */
 const jsonSchemas = new WeakMap<object, object>();
@@ -52,11 +20,11 @@ export class Catalogue {
     this.session = session;
     const added = [...session.parts.addedTools, ...mcpTools].sort((a, b) => (a.name < b.name ? -1 : 1));
     const byName = new Map<string, Tool>();
-    for (const tool of [...BUILT_IN, ...added]) {
+    for (const tool of [...session.parts.builtInTools, ...added]) {
       if (!byName.has(tool.name)) byName.set(tool.name, tool);
     }
     const usable = [...byName.values()].filter(
-      (tool) => session.mayUse(tool.name) && (tool.isAvailable?.(session) ?? true),
+      (tool) => session.mayUse(tool.name) && (tool.isAvailable?.(session.turn) ?? true),
     );
 
     const deferred = usable.filter(({ isDeferred }) => isDeferred);

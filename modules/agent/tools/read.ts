@@ -5,7 +5,9 @@ import { formatBytes } from '../../../daemon/limits.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { decodeText } from '../../../daemon/text-file.ts';
 import { integerBetween } from '../../../daemon/validate.ts';
+import type { FileChanges } from '../file-changes.ts';
 import { bytesAt } from '../file-changes.ts';
+import type { Tool } from './tool.ts';
 import { defineTool } from './tool.ts';
 
 const DEFAULT_LINES = 2000;
@@ -23,30 +25,32 @@ const IMAGE_TYPES = [
   ['image/webp', /^52494646.{8}57454250/],
 ] as const;
 
-export const readTool = defineTool({
-  name: 'Read',
-  description:
-    'Reads a text file with line numbers, an image or a PDF. For a long file, offset is the first line and limit the number of lines.',
-  input: z.object({
-    file_path: z.string(),
-    offset: z.optional(integerBetween(0, 10_000_000)),
-    limit: z.optional(integerBetween(1, 100_000)),
-  }),
-  isReadOnly: true,
-  actions: ({ file_path }, { places }) => [{ kind: 'read', target: places.resolve(file_path) }],
+export function readTool(changes: FileChanges): Tool {
+  return defineTool({
+    name: 'Read',
+    description:
+      'Reads a text file with line numbers, an image or a PDF. For a long file, offset is the first line and limit the number of lines.',
+    input: z.object({
+      file_path: z.string(),
+      offset: z.optional(integerBetween(0, 10_000_000)),
+      limit: z.optional(integerBetween(1, 100_000)),
+    }),
+    isReadOnly: true,
+    actions: ({ file_path }, { places }) => [{ kind: 'read', target: places.resolve(file_path) }],
 
-  async run({ file_path, offset = 1, limit = DEFAULT_LINES }, { session, targets: [target] }) {
-    const path = target?.real ?? '';
-    if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
-      throw new Error('That is a folder. Use Glob to list it.');
-    const bytes = bytesAt(path);
-    if (!bytes) throw new Error(`There is no file ${file_path}. Use Glob or UserSearch to find its name.`);
+    async run({ file_path, offset = 1, limit = DEFAULT_LINES }, { session, targets: [target] }) {
+      const path = target?.real ?? '';
+      if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
+        throw new Error('That is a folder. Use Glob to list it.');
+      const bytes = bytesAt(path);
+      if (!bytes) throw new Error(`There is no file ${file_path}. Use Glob or UserSearch to find its name.`);
 
-    const output = asMedia(bytes) ?? asLines(decodeText(bytes), Math.max(offset, 1), limit);
-    session.parts.changes.noteRead(session.conversationId, path, bytes);
-    return output;
-  },
-});
+      const output = asMedia(bytes) ?? asLines(decodeText(bytes), Math.max(offset, 1), limit);
+      changes.noteRead(session.conversationId, path, bytes);
+      return output;
+    },
+  });
+}
 
 export function asMedia(bytes: Buffer): (ImageBlockParam | DocumentBlockParam)[] | undefined {
   if (bytes.toString('latin1', 0, 5) === '%PDF-') {

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { SECOND_MS } from '../../../daemon/clock.ts';
 import { LIMITS } from '../../../daemon/limits.ts';
+import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { Action } from '../permissions/actions.ts';
 import { SECRET_NAMES } from '../permissions/guarded-paths.ts';
 import type { Places } from '../permissions/places.ts';
@@ -66,6 +67,7 @@ export interface RipgrepSearch {
  * process, so no pattern can stall the daemon. Every file in the output passes the permission check again.
  */
 export async function ripgrep(
+  context: ModuleContext,
   { passes, terminator, maxLines }: RipgrepSearch,
   scope: ToolScope,
 ): Promise<string[]> {
@@ -76,7 +78,7 @@ export async function ripgrep(
   for (const { real } of scope.targets) {
     const firstPassOf = new Map<string, number>();
     for (const [pass, args] of passes.entries()) {
-      const { cwd, stdout, droppedBytes } = await runOn(real, args, scope);
+      const { cwd, stdout, droppedBytes } = await runOn(context, real, args, scope);
       isCut ||= droppedBytes > 0;
 
       for (const { groups } of stdout.matchAll(RECORDS[terminator])) {
@@ -98,6 +100,7 @@ export async function ripgrep(
 }
 
 async function runOn(
+  context: ModuleContext,
   path: string,
   args: string[],
   { session, targets, signal }: ToolScope,
@@ -110,7 +113,7 @@ async function runOn(
 
   const { rgPath } = await import('@vscode/ripgrep');
   const [cwd, subject] = stats.isDirectory() ? [path, '.'] : [dirname(path), `./${basename(path)}`];
-  const result = await session.parts.context.runChild({
+  const result = await context.runChild({
     command: rgPath,
     args: [...COMMON_ARGUMENTS, ...args, ...EXCLUSIONS, '--', subject],
     cwd,

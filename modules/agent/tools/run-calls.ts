@@ -113,7 +113,8 @@ async function execute(call: ToolUseBlockParam, tools: Tool[], session: Session)
 
   const written = before.updatedInput ?? call.input;
   const input = parseRequest(tool.input, written);
-  const actions = (await watchIfAdded(tool, session, tool.actions?.(input, session))) ?? defaultActions(tool);
+  const actions =
+    (await watchIfAdded(tool, session, tool.actions?.(input, session.turn))) ?? defaultActions(tool);
   const refusal = await authorise({ tool, input, actions, hook: before.permission }, session);
   if (refusal) return { status: 'denied', output: `Permission denied. ${refusal}`, notes: before.context };
 
@@ -125,7 +126,7 @@ async function execute(call: ToolUseBlockParam, tools: Tool[], session: Session)
   const output = await watchIfAdded(
     tool,
     session,
-    tool.run(input, { session, actions, targets, signal: session.signal }),
+    tool.run(input, { session: session.turn, actions, targets, signal: session.signal }),
   );
 
   const response =
@@ -172,7 +173,7 @@ async function authorise(
   const { permissions, parts } = session;
   const said = await Promise.all(
     [...parts.guards].map((guard) =>
-      parts.context.watch('A guard', guard({ tool: tool.name, input, actions }, session)),
+      parts.context.watch('A guard', guard({ tool: tool.name, input, actions }, session.turn)),
     ),
   );
   const objections = said.filter((objection) => objection !== undefined);

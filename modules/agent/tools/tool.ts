@@ -1,13 +1,14 @@
 import type { ToolResultBlockParam } from '@anthropic-ai/sdk/resources/messages';
 import type { Schema } from '../../../daemon/validate.ts';
+import type { Turn } from '../extension.ts';
 import type { Action } from '../permissions/actions.ts';
 import type { Target } from '../permissions/places.ts';
-import type { Session } from '../session.ts';
 
 export type ToolOutput = NonNullable<ToolResultBlockParam['content']>;
 
 export interface ToolScope {
-  session: Session;
+  /** The turn that made the call. */
+  session: Turn;
   /** What the permission check allowed. */
   actions: Action[];
   /** The paths among those, as they were judged. Use these, not the input. */
@@ -25,9 +26,9 @@ export interface Tool<Input = unknown> {
   isReadOnly: boolean;
   /** Rarely used: the model sees only its name until it asks for it. */
   isDeferred?: boolean;
-  isAvailable?(session: Session): boolean;
+  isAvailable?(turn: Turn): boolean;
   /** All that a call would do. Default: a read-only tool is free, and any other asks. */
-  actions?(input: NoInfer<Input>, session: Session): Action[] | Promise<Action[]>;
+  actions?(input: NoInfer<Input>, turn: Turn): Action[] | Promise<Action[]>;
   /** What it throws goes to the model as a failed result. */
   run(input: Input, scope: ToolScope): Promise<ToolOutput>;
 }

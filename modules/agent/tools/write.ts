@@ -1,13 +1,15 @@
 import * as z from 'zod/mini';
-import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
-import { findHiddenSpans, withoutHiddenText } from '../../../daemon/hidden-text.ts';
+import { mayBeInside } from '../../../daemon/lib/files/path-spelling.ts';
+import { splitFrontmatter } from '../../../daemon/lib/formats/frontmatter.ts';
+import { findHiddenSpans, withoutHiddenText } from '../../../daemon/lib/formats/hidden-text.ts';
 import { formatBytes, LIMITS } from '../../../daemon/limits.ts';
-import { mayBeInside } from '../../../daemon/path-spelling.ts';
 import { plural } from '../../../daemon/text.ts';
 import { decodeText, encodingWarning } from '../../../daemon/text-file.ts';
+import type { Turn } from '../extension.ts';
+import type { FileChanges } from '../file-changes.ts';
 import { bytesAt } from '../file-changes.ts';
 import type { Action } from '../permissions/actions.ts';
-import type { Session } from '../session.ts';
+import type { Tool } from './tool.ts';
 import { defineTool, type ToolScope } from './tool.ts';
 
 const REDACTED = '[redacted]';
@@ -18,7 +20,7 @@ const MAX_HIDDEN_LINES = 2000;
 function editing(
   written: string,
   rewrite: (text: string) => string,
-  { places, permissions }: Session,
+  { places, permissions }: Turn,
 ): Action[] {
   const target = places.resolve(written);
   const isNote = mayBeInside(places.user.real, target.real) && !permissions.guarded.isSecret(target);
@@ -52,50 +54,54 @@ function revealsHiddenText(before: string, after: string): boolean {
   );
 }
 
-export const writeTool = defineTool({
-  name: 'Write',
-  description: 'Creates a file, or replaces the whole of one that you have read.',
-  input: z.object({ file_path: z.string(), content: z.string() }),
-  isReadOnly: false,
-  actions: ({ file_path, content }, session) => editing(file_path, () => content, session),
-  run: ({ content }, scope) => change(scope, () => content),
-});
+export function writeTool(changes: FileChanges): Tool {
+  return defineTool({
+    name: 'Write',
+    description: 'Creates a file, or replaces the whole of one that you have read.',
+    input: z.object({ file_path: z.string(), content: z.string() }),
+    isReadOnly: false,
+    actions: ({ file_path, content }, session) => editing(file_path, () => content, session),
+    run: ({ content }, scope) => change(changes, scope, () => content),
+  });
+}
 
-export const editTool = defineTool({
-  name: 'Edit',
-  description:
-    'Replaces exact text in a file that you have read. old_string must occur once, unless replace_all is set.',
-  input: z.object({
-    file_path: z.string(),
-    old_string: z.string().check(z.minLength(1)),
-    new_string: z.string(),
-    replace_all: z.optional(z.boolean()),
-  }),
-  isReadOnly: false,
-  actions: ({ file_path, old_string, new_string }, session) =>
-    editing(file_path, (text) => text.split(old_string.replaceAll('\r\n', '\n')).join(new_string), session),
-
-  run: ({ old_string, new_string, replace_all }, scope) =>
-    change(scope, (text) => {
-      if (text === undefined) throw new Error('There is no such file. Use Write to create one.');
-
-      const pieces = text.split(old_string.replaceAll('\r\n', '\n'));
-      if (pieces.length === 1)
-        throw new Error('old_string is not in the file. Copy it exactly, without line numbers.');
-      if (pieces.length > 2 && !replace_all) {
-        throw new Error(
-          `old_string occurs ${plural(pieces.length - 1, 'time')}. Give more of its surroundings, or set replace_all.`,
-        );
-      }
-      return pieces.join(new_string);
+export function editTool(changes: FileChanges): Tool {
+  return defineTool({
+    name: 'Edit',
+    description:
+      'Replaces exact text in a file that you have read. old_string must occur once, unless replace_all is set.',
+    input: z.object({
+      file_path: z.string(),
+      old_string: z.string().check(z.minLength(1)),
+      new_string: z.string(),
+      replace_all: z.optional(z.boolean()),
     }),
-});
+    isReadOnly: false,
+    actions: ({ file_path, old_string, new_string }, session) =>
+      editing(file_path, (text) => text.split(old_string.replaceAll('\r\n', '\n')).join(new_string), session),
+
+    run: ({ old_string, new_string, replace_all }, scope) =>
+      change(changes, scope, (text) => {
+        if (text === undefined) throw new Error('There is no such file. Use Write to create one.');
+
+        const pieces = text.split(old_string.replaceAll('\r\n', '\n'));
+        if (pieces.length === 1)
+          throw new Error('old_string is not in the file. Copy it exactly, without line numbers.');
+        if (pieces.length > 2 && !replace_all) {
+          throw new Error(
+            `old_string occurs ${plural(pieces.length - 1, 'time')}. Give more of its surroundings, or set replace_all.`,
+          );
+        }
+        return pieces.join(new_string);
+      }),
+  });
+}
 
 async function change(
+  changes: FileChanges,
   { session, targets: [target] }: ToolScope,
   rewrite: (text: string | undefined) => string,
 ): Promise<string> {
-  const { changes } = session.parts;
   const path = target?.real ?? '';
   const before = bytesAt(path);
   if (before) changes.requireCurrentRead(session.conversationId, path, before);
@@ -107,7 +113,7 @@ async function change(
   const after = encodeLike(before, newText);
   if (after.length > LIMITS.textFileBytes)
     throw new Error(`The file would be over the ${formatBytes(LIMITS.textFileBytes)} limit.`);
-  await changes.apply(session.root.conversationId, path, before, after);
+  await changes.apply(session.rootConversationId, path, before, after);
   changes.noteRead(session.conversationId, path, after);
   return `${before ? 'Changed' : 'Created'} ${session.places.display(path)}.`;
 }

@@ -1,7 +1,7 @@
 import { parseFeed } from 'feedsmith';
 import { Parser } from 'htmlparser2';
 import { messageOf } from '../../../daemon/errors.ts';
-import { htmlToText } from '../../../daemon/web/page-text.ts';
+import { htmlToText } from '../../../daemon/lib/net/page-text.ts';
 import { type Fields, fieldAt } from './action.ts';
 import { parseFeedDate } from './feed-dates.ts';
 

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { DAY_MS } from '../../../daemon/clock.ts';
-import { decodePage } from '../../../daemon/web/page-text.ts';
+import { decodePage } from '../../../daemon/lib/net/page-text.ts';
 import { type Capabilities, type Fields, failure, toFailure } from './action.ts';
 import { type Hide, hiderOf, isPrivate, requestOf } from './credentials.ts';
 import { type Entry, feedEntries, jsonEntries, readerEntries } from './entries.ts';

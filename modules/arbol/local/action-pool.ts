@@ -3,7 +3,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { abortWith } from '../../../daemon/abort.ts';
 import { type Cancel, MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
-import { RecentFailures } from '../../../daemon/recent-failures.ts';
+import { RecentFailures } from '../../../daemon/lib/recent-failures.ts';
 import type { Action, Catalogue } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
 import { type ActionResult, type Fields, type Outcome, toFailure } from '../core/action.ts';

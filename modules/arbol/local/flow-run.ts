@@ -1,7 +1,7 @@
 import { abortWith } from '../../../daemon/abort.ts';
 import { DAY_MS, SECOND_MS } from '../../../daemon/clock.ts';
 import { resolveUserPath } from '../../../daemon/home.ts';
-import { requestOutside } from '../../../daemon/outside-request.ts';
+import { requestOutside } from '../../../daemon/lib/net/outside-request.ts';
 import { plural } from '../../../daemon/text.ts';
 import type { JobOutcome, Run } from '../../cron/index.ts';
 import type { Catalogue } from '../catalogue.ts';

@@ -1,7 +1,7 @@
 import { messageOf } from '../../../daemon/errors.ts';
+import { systemResolver } from '../../../daemon/lib/net/addresses.ts';
+import { fetchPage } from '../../../daemon/lib/net/fetch-page.ts';
 import { isTransient } from '../../../daemon/transient.ts';
-import { systemResolver } from '../../../daemon/web/addresses.ts';
-import { fetchPage } from '../../../daemon/web/fetch-page.ts';
 import { type Capabilities, failure } from '../core/action.ts';
 
 const NO_BODY = [204, 205, 304];

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
-import { childEnvironment, findBash } from '../../../daemon/child-environment.ts';
 import { MAX_TIMER_MS, SECOND_MS } from '../../../daemon/clock.ts';
+import { childEnvironment, findBash } from '../../../daemon/lib/child-environment.ts';
 import { integerBetween, parseRequest, someText } from '../../../daemon/validate.ts';
 import type { ArbolContext } from '../config.ts';
 import {

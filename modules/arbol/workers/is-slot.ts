@@ -1,6 +1,6 @@
 import { Cron } from 'croner';
 import { MINUTE_MS } from '../../../daemon/clock.ts';
-import { zoneOffsetMinutes } from '../../../daemon/zone-offset.ts';
+import { zoneOffsetMinutes } from '../../../daemon/lib/time/zone-offset.ts';
 
 /** Whether a schedule is due in this minute. A time that daylight saving skips is due just after the gap. */
 export function isSlot(expression: string, timezone: string, minuteMs: number): boolean {

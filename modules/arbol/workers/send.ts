@@ -1,4 +1,4 @@
-import { splitText } from '../../../daemon/split-text.ts';
+import { splitText } from '../../../daemon/lib/text/split-text.ts';
 import { isTransientStatus } from '../../../daemon/transient.ts';
 import { failure, fieldAt, type Message, toFailure } from '../core/action.ts';
 import { expand } from '../core/variables.ts';

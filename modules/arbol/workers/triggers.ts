@@ -1,7 +1,7 @@
 import { CronPattern } from 'croner';
 import { DAY_MS, MINUTE_MS } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
-import { zoneOffsetMinutes } from '../../../daemon/zone-offset.ts';
+import { zoneOffsetMinutes } from '../../../daemon/lib/time/zone-offset.ts';
 import type { Flow } from '../core/flow-format.ts';
 import { cronOf } from '../core/timing.ts';
 

@@ -3,13 +3,13 @@ import { DAY_MS, HOUR_MS } from '../../../daemon/clock.ts';
 import { isTable } from '../../../daemon/config/conform.ts';
 import { messageOf } from '../../../daemon/errors.ts';
 import { parseJsonText } from '../../../daemon/json.ts';
+import { describeTime } from '../../../daemon/lib/time/wall-time.ts';
 import { readTextFile } from '../../../daemon/text-file.ts';
-import { describeTime } from '../../../daemon/wall-time.ts';
 import { readAgenda } from '../agenda.ts';
 import type { Assistant } from '../assistant.ts';
 import { asText, dig } from '../data-files.ts';
-import { HEARTBEAT_JOB } from '../jobs.ts';
 import { readRatings } from '../ratings.ts';
+import { HEARTBEAT_JOB } from '../routine-jobs.ts';
 import { listTasks } from '../tasks/listing.ts';
 import { jobNameOf } from '../tasks/task.ts';
 

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import * as z from 'zod/mini';
 import { DAY_MS, HOUR_MS, isoTime, isRecent, MINUTE_MS } from '../../../daemon/clock.ts';
+import { describeTime } from '../../../daemon/lib/time/wall-time.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { someText } from '../../../daemon/validate.ts';
-import { describeTime } from '../../../daemon/wall-time.ts';
 import type { JobOutcome, JobRequest } from '../../cron/index.ts';
 import { judge } from '../ask-model.ts';
 import type { Assistant } from '../assistant.ts';

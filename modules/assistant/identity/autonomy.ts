@@ -1,4 +1,4 @@
-import type { Guard, Objection, Session } from '../../agent/index.ts';
+import type { Guard, Objection, Turn } from '../../agent/index.ts';
 import { dig } from '../data-files.ts';
 import type { Identity } from './identity.ts';
 
@@ -50,7 +50,7 @@ const SIGNS = new Map<string, { command?: RegExp; toolWords: string }>([
 ]);
 
 /** Enforces `must_ask`, whose entries name a kind of act or a tool. */
-export function objectionTo(call: Call, session: Session, { autonomy }: Identity): Objection | undefined {
+export function objectionTo(call: Call, session: Turn, { autonomy }: Identity): Objection | undefined {
   const entry = autonomy.must_ask.find((written) => {
     const act = written.replace(/_unprompted$/, '');
     return (act === written || session.permissions.policy.isUnattended) && does(call, act);

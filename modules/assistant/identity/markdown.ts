@@ -1,5 +1,5 @@
 import type { Table } from '../../../daemon/config/conform.ts';
-import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
+import { splitFrontmatter } from '../../../daemon/lib/formats/frontmatter.ts';
 import type { Identity } from './identity.ts';
 
 export const GENERATED_NOTE = '<!-- Pulse makes this page from the YAML file beside it. Edit that one. -->';

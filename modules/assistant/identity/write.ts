@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { isSeq } from 'yaml';
-import { replaceFile } from '../../../daemon/replace-file.ts';
+import { replaceFile } from '../../../daemon/lib/files/replace-file.ts';
 import { readTextFile } from '../../../daemon/text-file.ts';
 import { editYaml, setValue } from '../yaml-edit.ts';
 import type { Identity } from './identity.ts';

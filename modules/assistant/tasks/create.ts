@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { isoTime, SECOND_MS } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
+import { describeTime } from '../../../daemon/lib/time/wall-time.ts';
 import { truncate } from '../../../daemon/text.ts';
-import { describeTime } from '../../../daemon/wall-time.ts';
 import type { Assistant } from '../assistant.ts';
 import { quietHoursWarning } from './quiet-hours.ts';
 import {

@@ -1,5 +1,5 @@
 import { MINUTE_MS } from '../../../daemon/clock.ts';
-import { describeTime } from '../../../daemon/wall-time.ts';
+import { describeTime } from '../../../daemon/lib/time/wall-time.ts';
 import type { JobOutcome, JobRequest } from '../../cron/index.ts';
 import type { Assistant } from '../assistant.ts';
 import { slotOf } from '../jobs.ts';

@@ -1,5 +1,5 @@
 import { DAY_MS, MINUTE_MS } from '../../../daemon/clock.ts';
-import { describeTime, fromWallMs, toWallMs } from '../../../daemon/wall-time.ts';
+import { describeTime, fromWallMs, toWallMs } from '../../../daemon/lib/time/wall-time.ts';
 import type { Assistant } from '../assistant.ts';
 
 /** Says when a message that is due in quiet hours will arrive. Undefined for one that is due outside them. */

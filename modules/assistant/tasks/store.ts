@@ -1,6 +1,6 @@
 import { DAY_MS, isoTime } from '../../../daemon/clock.ts';
-import type { KeptSince } from '../../../daemon/retention-clock.ts';
-import type { Store } from '../../../daemon/store.ts';
+import type { KeptSince } from '../../../daemon/storage/retention-clock.ts';
+import type { Store } from '../../../daemon/storage/store.ts';
 import type { Task, TaskDefinition } from './task.ts';
 
 const KEPT_MS = 90 * DAY_MS;

@@ -1,23 +1,28 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PulseError } from '../../../daemon/errors.ts';
+import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { CronService, JobOverview } from '../../cron/index.ts';
-import type { Assistant } from '../assistant.ts';
-import { JOB_TYPE, routineJobs } from '../jobs.ts';
+import type { AssistantConfig } from '../config.ts';
+import { JOB_TYPE, routineJobs } from '../routine-jobs.ts';
 import { TaskStore } from './store.ts';
 import { jobNameOf, type Task, taskIdOf, timingOf } from './task.ts';
 
 /** A reminder can fail only while the outbox is down, and this outlasts that module's back-off. */
 const REMINDER_RETRIES = 10;
 
+interface TaskOwner {
+  context: ModuleContext<AssistantConfig>;
+  channelsFor(): string[];
+}
+
 /** Keeps each active task on the scheduler as a job, and ends it when it has no slot left. */
 export class Tasks {
   readonly store: TaskStore;
   /** Where the original's command keeps its tasks, and where its design says that it does. */
   readonly originalFiles: string[];
-  private readonly assistant: Assistant;
+  private readonly assistant: TaskOwner;
 
-  constructor(assistant: Assistant) {
+  constructor(assistant: TaskOwner) {
     const { db, paths } = assistant.context;
     this.assistant = assistant;
     this.store = new TaskStore(db);
@@ -57,14 +62,6 @@ export class Tasks {
       };
     });
     cron?.setJobs(JOB_TYPE, [...routineJobs(this.assistant.context.config), ...jobs]);
-  }
-
-  async importOriginal(): Promise<void> {
-    const { assistant } = this;
-    if (!this.originalFiles.some(existsSync) && !assistant.state.get('task_file_problems')?.length) return;
-
-    const { importTaskFiles } = await import('./original-file.ts');
-    if (!assistant.context.signal.aborted) importTaskFiles(assistant);
   }
 
   /** Runs what is owed but has no slot, as after a crash in mid-run or an import, and ends what is over. */

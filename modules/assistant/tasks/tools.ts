@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { truncate } from '../../../daemon/text.ts';
-import type { Action, Session, Tool } from '../../agent/index.ts';
+import type { Action, Tool, Turn } from '../../agent/index.ts';
 import type { Assistant } from '../assistant.ts';
 import { ACTION_TYPES, AGENT_AUTHOR, isStrangers, priority, shortText, TEXT_KEY, taskText } from './task.ts';
 
@@ -14,10 +14,10 @@ const scheduleInput = z.object({
 });
 
 /** A bot must not see the user's tasks, nor leave one behind that outlives its token. */
-const isForUser = ({ root }: Session): boolean => !isStrangers(root.request.conversation.owner);
+const isForUser = ({ owner }: Turn): boolean => !isStrangers(owner);
 
 /** A task must not breed tasks, and a subagent must not get out of its narrower rights through one. */
-const isWithUser = (session: Session): boolean =>
+const isWithUser = (session: Turn): boolean =>
   isForUser(session) && session.depth === 0 && !session.permissions.policy.isUnattended;
 
 export function taskTools(assistant: Assistant): Tool[] {
@@ -65,7 +65,7 @@ export function taskTools(assistant: Assistant): Tool[] {
           allow,
           agent_command:
             type === 'script'
-              ? { approvedEdits, wasSandboxed: await session.parts.shell.isSandboxed() }
+              ? { approvedEdits, wasSandboxed: await need('agent').isSandboxed() }
               : undefined,
         },
       );

@@ -1,4 +1,4 @@
-import { parseIsoTime } from '../../../daemon/wall-time.ts';
+import { parseIsoTime } from '../../../daemon/lib/time/wall-time.ts';
 import { MONTH } from './days.ts';
 import { DIGIT_WORD, HOUR_WORD, numberOf, TWO_DIGIT_WORD } from './numbers.ts';
 import {

@@ -1,6 +1,6 @@
 import { casual, type ParsedResult } from 'chrono-node/en';
 import { DAY_MS, HOUR_MS } from '../../../daemon/clock.ts';
-import { parseIsoTime } from '../../../daemon/wall-time.ts';
+import { parseIsoTime } from '../../../daemon/lib/time/wall-time.ts';
 import { isPartOfLength, UNCLEAR_LENGTH } from './lengths.ts';
 import { DAY_PART, dayPartIn, type Reading, type Sentence, WEEKDAY, weekdayOf } from './phrase.ts';
 

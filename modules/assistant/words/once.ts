@@ -1,5 +1,5 @@
 import { DAY_MS, HOUR_MS, isoTime, MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
-import { describeTime, instantsOf, toWallMs } from '../../../daemon/wall-time.ts';
+import { describeTime, instantsOf, toWallMs } from '../../../daemon/lib/time/wall-time.ts';
 import type { TaskSchedule } from '../tasks/task.ts';
 import { refuseHalfOfDay, settleClock } from './clock-times.ts';
 import { type Meanings, refuse } from './phrase.ts';

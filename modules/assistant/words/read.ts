@@ -1,5 +1,5 @@
 import { DAY_MS } from '../../../daemon/clock.ts';
-import { toWallMs } from '../../../daemon/wall-time.ts';
+import { toWallMs } from '../../../daemon/lib/time/wall-time.ts';
 import type { TaskSchedule } from '../tasks/task.ts';
 import { choosePhrases } from './choose.ts';
 import { takeClockLists, takeClockTimes, takeInstants, takeLooseTimes } from './clock-times.ts';

@@ -1,7 +1,7 @@
 import { DAY_MS, isoTime, MINUTE_MS } from '../../../daemon/clock.ts';
+import { fromWallMs } from '../../../daemon/lib/time/wall-time.ts';
 import { plural } from '../../../daemon/text.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
-import { fromWallMs } from '../../../daemon/wall-time.ts';
 import type { TaskSchedule } from '../tasks/task.ts';
 import { instantOf, type Now } from './once.ts';
 import {

@@ -8,6 +8,7 @@ export function logChannel(parent: Logger): Channel {
   return {
     name: 'log',
     isDefault: true,
+    rank: 0,
     isSilent: true,
     async send({ id, title, text }) {
       log.info({ notification: id, title: title ?? undefined }, '%s', text);

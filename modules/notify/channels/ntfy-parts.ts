@@ -1,5 +1,5 @@
+import { type SplitText, splitText } from '../../../daemon/lib/text/split-text.ts';
 import { truncate } from '../../../daemon/text.ts';
-import { type SplitText, splitText } from '../split.ts';
 
 const MAX_PART_BYTES = 1400;
 

@@ -2,9 +2,13 @@ import * as z from 'zod/mini';
 import { abortWith } from '../../../daemon/abort.ts';
 import { backoffMs, every, isRecent, MINUTE_MS, SECOND_MS, sleep } from '../../../daemon/clock.ts';
 import { messageOf } from '../../../daemon/errors.ts';
+import {
+  type OutsideResponse,
+  requestOutside,
+  retryAfterMs,
+} from '../../../daemon/lib/net/outside-request.ts';
+import { streamOutside } from '../../../daemon/lib/net/outside-stream.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
-import { type OutsideResponse, requestOutside, retryAfterMs } from '../../../daemon/outside-request.ts';
-import { streamOutside } from '../../../daemon/outside-stream.ts';
 import type { ButtonCodes } from '../buttons.ts';
 import type { NotifyConfig } from '../config.ts';
 import { LONGEST_TIMER_MS } from '../queue.ts';

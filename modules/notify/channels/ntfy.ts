@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { SECOND_MS } from '../../../daemon/clock.ts';
+import { readJson, requestOutside } from '../../../daemon/lib/net/outside-request.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
-import { readJson, requestOutside } from '../../../daemon/outside-request.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { type ButtonCodes, CODE_LENGTH, type CodedButton, choicesFor } from '../buttons.ts';
 import {
@@ -69,6 +69,7 @@ export function ntfyChannel(
   return {
     name: 'ntfy',
     isDefault: true,
+    rank: 1,
     digestCapacity: DIGEST_CAPACITY,
     missingSetting: () => missingNtfySetting(settings()),
     catchUp: () => replies.catchUp(),

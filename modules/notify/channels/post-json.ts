@@ -1,5 +1,5 @@
 import { type Clock, SECOND_MS } from '../../../daemon/clock.ts';
-import { type OutsideResponse, requestOutside } from '../../../daemon/outside-request.ts';
+import { type OutsideResponse, requestOutside } from '../../../daemon/lib/net/outside-request.ts';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
 

@@ -1,4 +1,4 @@
-import { findHiddenSpans } from '../../../daemon/hidden-text.ts';
+import { findHiddenSpans } from '../../../daemon/lib/formats/hidden-text.ts';
 
 /** `(private)`, in any brackets or emphasis, and with a remark as in `(private: a gift)`. */
 export const PRIVATE_MARK =

@@ -1,4 +1,4 @@
-import { findHiddenSpans, mayHideText } from '../../../daemon/hidden-text.ts';
+import { findHiddenSpans, mayHideText } from '../../../daemon/lib/formats/hidden-text.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { baseName } from '../tree.ts';
 import { type Block, PRIVATE_MARK, splitBlocks } from './blocks.ts';

@@ -1,4 +1,4 @@
-import { mayHideText, withoutHiddenText } from '../../../daemon/hidden-text.ts';
+import { mayHideText, withoutHiddenText } from '../../../daemon/lib/formats/hidden-text.ts';
 import { editDistance, truncate } from '../../../daemon/text.ts';
 
 export const PUBLISH_LEVELS = ['false', 'daemon-summary', 'daemon', 'public'] as const;

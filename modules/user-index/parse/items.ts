@@ -1,4 +1,4 @@
-import { mayHideText } from '../../../daemon/hidden-text.ts';
+import { mayHideText } from '../../../daemon/lib/formats/hidden-text.ts';
 import { type Block, itemText, PRIVATE_MARK, splitBlocks } from './blocks.ts';
 
 export interface Item {

@@ -1,5 +1,5 @@
-import { conflictMarkerLine } from '../../../daemon/conflict-copies.ts';
-import { splitFrontmatter } from '../../../daemon/frontmatter.ts';
+import { conflictMarkerLine } from '../../../daemon/lib/files/conflict-copies.ts';
+import { splitFrontmatter } from '../../../daemon/lib/formats/frontmatter.ts';
 import { type Publish, readSchemaFields, type SchemaFields, type Written } from './fields.ts';
 import { guessType } from './guesses.ts';
 import { countItems } from './items.ts';

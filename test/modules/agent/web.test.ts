@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { isPublicAddress, vettedAddresses } from '../../../daemon/web/addresses.ts';
-import { fetchPage } from '../../../daemon/web/fetch-page.ts';
+import { isPublicAddress, vettedAddresses } from '../../../daemon/lib/net/addresses.ts';
+import { fetchPage } from '../../../daemon/lib/net/fetch-page.ts';
 import { call, say } from '../../support/fake-anthropic.ts';
 import { serve } from '../../support/server.ts';
 import { outputOf, startAgent } from './start.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { splitText } from '../../../modules/notify/split.ts';
+import { splitText } from '../../../daemon/lib/text/split-text.ts';
 import { startPulse } from '../../support/daemon.ts';
 import { delivery, send, startWithNtfy } from './start.ts';
 

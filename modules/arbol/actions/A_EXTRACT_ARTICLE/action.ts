@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { Readability } from '@mozilla/readability';
 import { parseHTML } from 'linkedom';
-import { decodePage, htmlToText, isNestedPast } from '../../../../daemon/web/page-text.ts';
+import { decodePage, htmlToText, isNestedPast } from '../../../../daemon/lib/net/page-text.ts';
 import { type ActionContext, failure } from '../../core/action.ts';
 
 const MAX_LENGTH = 100_000;

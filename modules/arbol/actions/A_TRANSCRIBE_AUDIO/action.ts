@@ -1,5 +1,5 @@
+import { withTranscriptionModel } from '../../../../daemon/lib/net/transcription-model.ts';
 import { LIMITS } from '../../../../daemon/limits.ts';
-import { withTranscriptionModel } from '../../../../daemon/transcription-model.ts';
 import { type ActionContext, type Capabilities, failure, fieldAt, toFailure } from '../../core/action.ts';
 
 const SERVER_TIMEOUT_MS = 9 * 60_000;
