@@ -1,9 +1,11 @@
 import { defineConfig } from 'vitest/config';
+import { SQLITE_PACKAGE } from './test/support/sqlite-package.ts';
 
 /** These replace globals or measure their process, so each file gets one of its own. */
 const ISOLATED = ['test/{compatibility,faults,properties}/**/*.test.ts'];
 
 export default defineConfig({
+  resolve: { alias: [{ find: /^better-sqlite3$/, replacement: SQLITE_PACKAGE }] },
   test: {
     setupFiles: ['test/support/setup.ts'],
     // Tests wait for conditions. These limits only end a wait that will never be over.

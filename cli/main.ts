@@ -1,11 +1,12 @@
 import { messageOf, PulseError } from '../daemon/errors.ts';
 import { resolveHome } from '../daemon/home.ts';
+import { withSourceFrames } from '../daemon/source-frames.ts';
 import { explainRefusedWrite } from '../daemon/storage/faults.ts';
 
 main(process.argv.slice(2)).catch((cause) => {
   const error = explainRefusedWrite(cause);
   const isExpected = error instanceof PulseError || typeof error?.code === 'string';
-  console.error(`pulse: ${isExpected ? messageOf(error) : (error?.stack ?? error)}`);
+  console.error(`pulse: ${isExpected ? messageOf(error) : withSourceFrames(String(error?.stack ?? error))}`);
   if (process.argv.includes('--json')) {
     console.log(
       JSON.stringify({ error: { code: error?.code ?? 'internal_error', message: messageOf(error) } }),

@@ -35,13 +35,21 @@ const STATUS_BY_CODE = {
 
 export type ErrorCode = keyof typeof STATUS_BY_CODE;
 
+const BRAND = Symbol.for('pulse.error');
+
 /** A failure that the user can act on. Its message names the cause and the fix. */
 export class PulseError extends Error {
   readonly code: ErrorCode;
 
+  /** The SDK is bundled apart, so a user's module throws another copy of this class. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return typeof value === 'object' && value !== null && BRAND in value;
+  }
+
   constructor(code: ErrorCode, message: string) {
     super(message);
     this.code = code;
+    Object.defineProperty(this, BRAND, {});
   }
 
   get status(): number {

@@ -15,6 +15,35 @@ export interface PulseEvent {
   data: Record<string, unknown>;
 }
 
+/** The data of Pulse's own events, by type. Each module's events.ts adds its own. */
+export interface EventData {
+  'config.reloaded': { problem: string | null };
+  'config.failed': { problem: string | null };
+  'module.status': { name: string; status: string; restarts: number; problem: string | null };
+  'restart.needed': { message: string | undefined };
+  'storage.recovered': { full_since: string; was_read_only: boolean };
+}
+
+export type EventType = keyof EventData;
+
+/** A type that Pulse does not know, such as one of a user's module, may carry anything. */
+export type DataOf<Type extends string> = Type extends EventType ? EventData[Type] : PulseEvent['data'];
+
+/** One of Pulse's own events. Testing `type` narrows `data`. */
+export type KnownEvent<Type extends EventType = EventType> = {
+  [Each in Type]: { seq: number; at: string; type: Each; data: EventData[Each] };
+}[Type];
+
+type TypesMatching<Pattern> = Extract<
+  EventType,
+  Pattern extends `${infer Prefix}.*` ? `${Prefix}.${string}` : Pattern
+>;
+
+/** The events that a pattern such as `job.finished` or `job.*` selects. */
+export type EventMatching<Pattern extends string> = [TypesMatching<Pattern>] extends [never]
+  ? PulseEvent
+  : KnownEvent<TypesMatching<Pattern>>;
+
 export interface EmitOptions {
   /** Delivered to whoever listens now, and never stored. */
   liveOnly?: boolean;
@@ -61,7 +90,7 @@ export class EventBus {
   }
 
   /** Listeners hear of it once the caller's synchronous work, and so its transaction, is over. */
-  emit(type: string, data: PulseEvent['data'], options: EmitOptions = {}): void {
+  emit<Type extends string>(type: Type, data: DataOf<Type>, options: EmitOptions = {}): void {
     if (this.closed) return;
     if (this.pending.length === 0) queueMicrotask(() => this.flush());
     this.pending.push({ type, data, options, atMs: this.clock.now() });

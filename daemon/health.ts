@@ -1,22 +1,13 @@
 import { isoTime, SECOND_MS } from './clock.ts';
-import type { ModuleHealth, SupervisedModule } from './modules/supervised.ts';
+import type { Health } from './http/responses.ts';
+import type { SupervisedModule } from './modules/supervised.ts';
 import { VERSION } from './version.ts';
 
-export const HEALTH_PATHS = ['/healthz', '/health', '/api/pulse/health'];
-
-/** The original's shape, which is why `startedAt` is not in snake case. */
-export interface Health {
-  status: 'ok' | 'degraded';
-  service: 'pulse';
-  version: string;
-  pid: number;
-  port: number;
-  startedAt: string;
-  /** In seconds. */
-  uptime: number;
-  reasons: string[];
-  subsystems: Record<string, ModuleHealth>;
-}
+export const HEALTH_ROUTES = [
+  { id: 'getHealth', path: '/healthz' },
+  { id: 'getHealthOrPage', path: '/health' },
+  { id: 'getPulseHealth', path: '/api/pulse/health' },
+] as const;
 
 export interface HealthFacts {
   port: number;

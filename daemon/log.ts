@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { type Logger, pino } from 'pino';
 import { type Clock, isoTime } from './clock.ts';
 import type { Secrets } from './secrets.ts';
+import { withSourceFrames } from './source-frames.ts';
 
 export type { Logger };
 
@@ -22,7 +23,7 @@ export function openLog({ path, level, clock, secrets, echo }: LogOptions): { lo
   const file = new RotatingFile(path);
   const destination = {
     write(line: string): void {
-      const redacted = secrets.redact(line);
+      const redacted = secrets.redact(withSourceFrames(line));
       file.append(redacted);
       echo?.(redacted);
     },

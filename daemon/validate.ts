@@ -41,6 +41,11 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   return `Unknown field "${key}".${didYouMean(key, known) || ` Known fields: ${known.join(', ') || 'none'}.`}`;
 }
 
+/** Says what a config key means. The config reference is made from these. */
+export function described<Key extends Schema>(schema: Key, description: string): Key {
+  return schema.check(z.describe(description));
+}
+
 /** A string with something other than white space in it. */
 export const someText = z.string().check(z.refine((text) => text.trim() !== '', 'This must not be empty'));
 

@@ -1,3 +1,4 @@
+import type { OperationId, ResponseOf } from '../daemon/http/operations.ts';
 import { SharedValue } from './shared-value.ts';
 
 export class ApiError extends Error {
@@ -12,14 +13,14 @@ export class ApiError extends Error {
 export const isSignedOut = new SharedValue(false);
 
 /** Calls the daemon with the browser's cookie. It throws only an `ApiError`. */
-export async function request<Answer>(
+export async function request<Id extends OperationId = never>(
   method: string,
   path: string,
   body?: object,
   headers: Record<string, string> = {},
-): Promise<Answer> {
+): Promise<ResponseOf<Id>> {
   let response: Response;
-  let answer: Answer & { error?: { code: string; message: string } };
+  let answer: ResponseOf<Id> & { error?: { code: string; message: string } };
   try {
     response = await fetch(path, { method, headers, body: body && JSON.stringify(body) });
     answer = await response.json();

@@ -1,4 +1,4 @@
-import type { PulseEvent } from '../daemon/events.ts';
+import type { KnownEvent } from '../daemon/events.ts';
 import { isSignedOut, request } from './client.ts';
 import { SharedValue } from './shared-value.ts';
 
@@ -11,7 +11,7 @@ export const STALE = 'stale';
 
 export const connection = new SharedValue<'connecting' | 'live' | 'lost'>('connecting');
 
-type Listener = (event: Pick<PulseEvent, 'type' | 'data'>) => void;
+type Listener = (event: KnownEvent | { type: typeof STALE; data: Record<string, never> }) => void;
 const listeners = new Set<Listener>();
 
 export function onEvent(listener: Listener): () => void {

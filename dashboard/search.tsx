@@ -16,17 +16,10 @@ function useHits(query: string): Hit[] {
   const settled = useSettled(query.trim().slice(0, 200));
   const searching = (path: string): string | undefined =>
     settled ? withQuery(path, { q: settled, limit: PER_KIND }) : undefined;
-  const files =
-    useData<{ results: { path: string; title: string; excerpt: string }[] }>(searching('/api/user/search'))
-      .value?.results ?? [];
-  const wiki =
-    useData<{ results: { slug: string; title: string; excerpt: string }[] }>(searching('/api/wiki/search'))
-      .value?.results ?? [];
-  const records =
-    useData<{ results: { kind: 'chat' | 'message'; id: string; title: string }[] }>(
-      searching('/api/dashboard/search'),
-    ).value?.results ?? [];
-  const jobs = useData<{ jobs: { name: string }[] }>('/api/jobs').value?.jobs ?? [];
+  const files = useData<'searchUserFiles'>(searching('/api/user/search')).value?.results ?? [];
+  const wiki = useData<'searchWiki'>(searching('/api/wiki/search')).value?.results ?? [];
+  const records = useData<'searchRecords'>(searching('/api/dashboard/search')).value?.results ?? [];
+  const jobs = useData<'listJobs'>('/api/jobs').value?.jobs ?? [];
   const fits = (name: string): boolean => name.toLowerCase().includes(query.trim().toLowerCase());
 
   return [

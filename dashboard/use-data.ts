@@ -1,4 +1,5 @@
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import type { OperationId, ResponseOf } from '../daemon/http/operations.ts';
 import { ApiError, messageOf, request } from './client.ts';
 import { onEvent, reloadEverything, STALE } from './live.ts';
 import { SharedValue } from './shared-value.ts';
@@ -15,8 +16,14 @@ export interface Data<Value> {
   error?: ApiError;
 }
 
-/** Loads an address, and again after each event whose type starts with one of `prefixes`. */
-export function useData<Value>(path: string | undefined, ...prefixes: string[]): Data<Value> {
+/**
+ * Loads an address, and again after each event whose type starts with one of `prefixes`. `Id` is the address's
+ * operation. Where its answer depends on the query, `Value` says which kind this one is.
+ */
+export function useData<Id extends OperationId, Value extends ResponseOf<Id> = ResponseOf<Id>>(
+  path: string | undefined,
+  ...prefixes: string[]
+): Data<Value> {
   const [data, setData] = useState<Data<Value>>({});
   const watched = [STALE, 'module.status', ...prefixes].join();
 
@@ -31,7 +38,7 @@ export function useData<Value>(path: string | undefined, ...prefixes: string[]):
       isLoading = true;
       isDue = false;
       try {
-        const value = await request<Value>('GET', path);
+        const value = (await request<Id>('GET', path)) as Value;
         if (isWanted) setData({ value });
       } catch (error) {
         if (isWanted && error instanceof ApiError) setData(({ value }) => ({ value, error }));

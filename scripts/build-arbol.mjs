@@ -7,6 +7,8 @@ export async function buildArbol(root) {
   const source = join(root, 'modules/arbol');
   const outdir = join(root, 'dist/arbol');
   const shared = {
+    absWorkingDir: root,
+    metafile: true,
     outdir,
     bundle: true,
     format: 'esm',
@@ -16,7 +18,7 @@ export async function buildArbol(root) {
   };
   const actions = readdirSync(join(source, 'actions')).filter((name) => name.startsWith('A_'));
 
-  await Promise.all([
+  const results = await Promise.all([
     build({
       ...shared,
       entryPoints: [join(source, 'local/action-process.ts')],
@@ -24,6 +26,8 @@ export async function buildArbol(root) {
       target: 'node20.19',
       // The TypeScript compiler is a chunk that only a user's action loads.
       splitting: true,
+      sourcemap: 'external',
+      sourcesContent: false,
       banner: {
         js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);",
       },
@@ -44,4 +48,5 @@ export async function buildArbol(root) {
   ]);
   for (const name of actions)
     copyFileSync(join(source, 'actions', name, 'action.json'), join(outdir, 'actions', name, 'action.json'));
+  return results;
 }

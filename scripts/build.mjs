@@ -1,36 +1,59 @@
 // Bundles the command into dist/, in chunks that load on first use, and the dashboard into dist/dashboard/.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { build as buildSite } from 'vite';
 import { buildArbol } from './build-arbol.mjs';
 import { pack, toCommonJs } from './chunks.mjs';
+import { thirdPartyNotices } from './notices.mjs';
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const dist = join(root, 'dist');
 const shared = { platform: 'node', target: 'node20.19', legalComments: 'eof' };
 
-const { outputFiles } = await build({
+/** These two files differ in the bundle. Each says why. */
+const standIns = {
+  name: 'stand-ins',
+  setup({ onResolve }) {
+    onResolve({ filter: /\/import-outside\.ts$/ }, () => ({ path: 'pulse:import-outside', external: true }));
+    onResolve({ filter: /^better-sqlite3$/ }, () => ({ path: join(root, 'scripts/sqlite.cjs') }));
+  },
+};
+
+const bundled = {
   ...shared,
   absWorkingDir: root,
+  bundle: true,
+  metafile: true,
+  sourcesContent: false,
+  plugins: [standIns],
+  define: { 'import.meta.dirname': '__dirname' },
+};
+
+const main = await build({
+  ...bundled,
   entryPoints: ['cli/main.ts'],
   entryNames: 'entry-[hash]',
   outdir: dist,
   outExtension: { '.js': '.cjs' },
-  bundle: true,
+  sourcemap: 'inline',
   splitting: true,
   format: 'esm',
   mainFields: ['module', 'main'],
   alias: {
-    bindings: './scripts/sqlite-addon.cjs',
-    'sonic-boom': './scripts/unused-package.cjs',
-    'thread-stream': './scripts/unused-package.cjs',
     // node-ical's date library requires jsbi, and fails on the ES module that `mainFields` would choose.
     jsbi: 'jsbi/dist/jsbi-cjs.js',
   },
-  external: ['*.node', '@anthropic-ai/sandbox-runtime', '@vscode/ripgrep', 'bufferutil', 'utf-8-validate'],
-  define: { 'import.meta.dirname': '__dirname' },
+  external: [
+    'better-sqlite3-13',
+    'bindings',
+    '@anthropic-ai/sandbox-runtime',
+    '@vscode/ripgrep',
+    'bufferutil',
+    'utf-8-validate',
+  ],
   write: false,
 });
 
@@ -38,24 +61,38 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 
 const chunks = new Map();
-for (const { path, text } of outputFiles) chunks.set(basename(path), await toCommonJs(text, shared));
+for (const { path, text } of main.outputFiles) {
+  const { code, map } = await toCommonJs(text, shared);
+  chunks.set(basename(path), code);
+  writeFileSync(`${path}.map`, map);
+}
 const entry = [...chunks.keys()].find((name) => name.startsWith('entry-'));
 const packed = pack(chunks);
 writeFileSync(join(dist, packed.name), packed.content);
 
-await build({
-  ...shared,
-  absWorkingDir: root,
+const thread = await build({
+  ...bundled,
   entryPoints: ['modules/user-index/summary-thread.ts'],
   outfile: join(dist, 'summary-thread.cjs'),
-  bundle: true,
   minify: true,
-  define: { 'import.meta.dirname': '__dirname' },
+  sourcemap: 'external',
 });
 
-await buildArbol(root);
+// A user's module imports this file itself, so it stands apart from the daemon's chunks.
+await build({
+  ...bundled,
+  entryPoints: ['daemon/sdk.ts'],
+  outfile: join(dist, 'sdk.js'),
+  format: 'esm',
+  packages: 'external',
+});
+execFileSync(join(root, 'node_modules/.bin/tsc'), ['--project', join(root, 'tsconfig.sdk.json')], {
+  stdio: ['ignore', 2, 2],
+});
 
-await buildSite({
+const arbol = await buildArbol(root);
+
+const site = await buildSite({
   root: join(root, 'dashboard'),
   configFile: false,
   envDir: false,
@@ -68,6 +105,12 @@ await buildSite({
     license: { fileName: 'licenses.txt' },
   },
 });
+
+const inputs = [
+  ...[main, thread, ...arbol].flatMap(({ metafile }) => Object.keys(metafile.inputs)),
+  ...site.output.flatMap(({ moduleIds = [] }) => moduleIds.map((id) => relative(root, id))),
+];
+writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(root, inputs));
 
 // Written last: its date says that the build is whole.
 const loader = readFileSync(join(root, 'scripts/loader.cjs'), 'utf8')

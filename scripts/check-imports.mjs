@@ -54,6 +54,7 @@ function objectionTo(path, { target, isTypeOnly }) {
   const name = relative(`modules/${other}`, target);
   if (path === 'modules/index.ts')
     return name === 'entry.ts' ? undefined : 'the list may import only entries';
+  if (name === 'responses.ts' && path.endsWith('/responses.ts')) return undefined;
   // Importing a value from these two would load the module's code even when it is switched off.
   if (name === 'offline.ts' || (isTypeOnly && ['index.ts', 'responses.ts'].includes(name))) return undefined;
   return 'from outside a module, import only types from its index.ts or responses.ts, or what its offline.ts offers';

@@ -2,33 +2,21 @@
 import { hash } from 'node:crypto';
 import { transform } from 'esbuild';
 
-const EXPORT_LIST = /^export \{([^}]*)\};$/m;
-const FUNCTION_OR_CLASS = /^(?:(?:async )?function\*? ([\w$]+)\(|var ([\w$]+) = class\b)/gm;
-
 /**
- * esbuild splits only ES modules, but only CommonJS can use a code cache. `source` is a chunk as esbuild prints
- * it without minifying.
+ * esbuild splits only ES modules, but only CommonJS can use a code cache. `source` ends in its source map, so the map
+ * that comes back still leads to the source files.
  */
-export async function toCommonJs(source, options) {
-  const fixed = new Set([...source.matchAll(FUNCTION_OR_CLASS)].map(([, name, other]) => name ?? other));
-  const members = (EXPORT_LIST.exec(source)?.[1].match(/[^,\s][^,\n]*/g) ?? []).map((specifier) => {
-    const [local, exported = local] = specifier.split(' as ');
-    // esbuild's own conversion puts two getters before every export, which slows the start and each call.
-    // A function or class goes without, so one that is assigned anew after its chunk has run would be stale.
-    return fixed.has(local) ? `${exported}: ${local}` : `get ${exported}() { return ${local}; }`;
-  });
-
-  // Only imports of our own chunks become `require`: a user's module still needs the real `import()`.
-  const body = source
-    .replace(EXPORT_LIST, '')
-    .replace(/\bimport\(("\.\/[\w.-]+\.cjs")\)/g, 'Promise.resolve().then(() => require($1))');
-  const { code } = await transform(`'use strict';\n${body}\nmodule.exports = { ${members} };`, {
+export function toCommonJs(source, options) {
+  return transform(source, {
     ...options,
     format: 'cjs',
+    banner: "'use strict';",
+    supported: { 'dynamic-import': false },
     minifySyntax: true,
     minifyWhitespace: true,
+    sourcemap: 'external',
+    sourcesContent: false,
   });
-  return code;
 }
 
 /**

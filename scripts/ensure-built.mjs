@@ -17,10 +17,24 @@ function run(command, ...args) {
 
 const installedAt = changedAt('node_modules/.package-lock.json');
 if (installedAt < changedAt('package-lock.json')) {
-  console.log('Installing dependencies. SQLite may need about two minutes to compile.');
-  run('npm', installedAt === 0 ? 'ci' : 'install', '--include=dev', '--no-audit', '--no-fund');
+  console.log('Installing dependencies.');
+  // No dependency needs its install script, and an older npm would let better-sqlite3's compile on any Node.
+  run(
+    'npm',
+    installedAt === 0 ? 'ci' : 'install',
+    '--include=dev',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+  );
 }
 
+const needsAddon =
+  process.version.startsWith('v20.') &&
+  changedAt('addon/better_sqlite3.node') < changedAt('node_modules/.package-lock.json');
+if (needsAddon) run(process.execPath, 'scripts/install-sqlite.mjs');
+
 if (changedAt('dist/pulse.cjs') < Math.max(...SOURCES.map(changedAt))) {
+  console.log('Building.');
   run(process.execPath, 'scripts/build.mjs');
 }

@@ -10,9 +10,6 @@ const CACHE_FOLDER = `${__dirname}/code-cache`;
 /** By then the daemon has run, and so compiled, all that a start needs. */
 const SAVE_AFTER_MS = 500;
 
-/** Each takes milliseconds to load, and a start calls none of them. */
-const LOADED_ON_USE = ['node:crypto', 'node:child_process'];
-
 // Only the daemon saves: a short command would cache too little of the chunks that they share.
 const isDaemon = process.argv[2] === 'run';
 
@@ -24,7 +21,8 @@ const chunks = new Map();
 const uncached = new Map();
 
 function load(name) {
-  if (LOADED_ON_USE.includes(name)) return onUse(name);
+  // A cached script has no way to `import()`. See daemon/import-outside.ts.
+  if (name === 'pulse:import-outside') return { importOutside: (specifier) => import(specifier) };
   if (!name.startsWith('./')) return require(name);
 
   if (!chunks.has(name)) {
@@ -35,34 +33,21 @@ function load(name) {
   return chunks.get(name).exports;
 }
 
-function onUse(name) {
-  let builtIn;
-  const loaded = () => (builtIn ??= require(name));
-  return new Proxy(
-    {},
-    {
-      get: (_, key) => loaded()[key],
-      has: (_, key) => key in loaded(),
-      ownKeys: () => Reflect.ownKeys(loaded()),
-      getOwnPropertyDescriptor: (_, key) =>
-        key in loaded() ? { value: loaded()[key], enumerable: true, configurable: true } : undefined,
-    },
-  );
-}
-
 function compile(name) {
   const filename = `${__dirname}/${name.slice(2)}`;
   const [offset, length] = index[name];
   const bytes = Buffer.allocUnsafe(length);
   fs.readSync(pack, bytes, 0, length, offset);
   const source = bytes.toString();
-  // A cached script has no way to `import()`. A method of that name would cost its chunk the cache too.
-  if (source.includes('import(')) return new Function(...PARAMETERS, `${source}\n//# sourceURL=${name}`);
 
   // A chunk's name holds a hash of its content, so a cache can never belong to other code.
   const cachePath = `${CACHE_FOLDER}/${name.slice(2)}-${process.arch}-${process.versions.v8}`;
   const cachedData = readCache(cachePath);
-  const script = new Script(`(function(${PARAMETERS}){${source}\n})`, { filename, cachedData });
+  const script = new Script(`(function(${PARAMETERS}){\n${source}\n})`, {
+    filename,
+    lineOffset: -1,
+    cachedData,
+  });
   if (isDaemon && (!cachedData || script.cachedDataRejected)) {
     if (uncached.size === 0) setTimeout(saveCaches, SAVE_AFTER_MS).unref();
     uncached.set(cachePath, script);

@@ -9,7 +9,7 @@ export async function open({
   options,
 }: Invocation<{ print?: boolean; browser?: boolean }>): Promise<void> {
   const client = new Client(home);
-  const { path } = await client.call<{ path: string }>('POST', '/api/sessions');
+  const { path } = await client.call<'createSignInLink'>('POST', '/api/sessions');
   const url = client.url + path;
   report(json, { url }, () => console.log(url));
   if (options.print || json || !(options.browser || process.stdout.isTTY)) return;

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Health } from '../../daemon/health.ts';
 import { homePaths } from '../../daemon/home.ts';
+import type { Health } from '../../daemon/http/responses.ts';
 import { Client, CommandError } from '../../daemon/lib/command/client.ts';
 import type { Invocation } from '../../daemon/lib/command/invocation.ts';
 import { currentLaunch } from '../../daemon/lib/command/launch.ts';

@@ -1,5 +1,6 @@
 import { SECOND_MS } from '../../daemon/clock.ts';
-import type { Health } from '../../daemon/health.ts';
+import type { OperationId, ResponseOf } from '../../daemon/http/operations.ts';
+import type { Health } from '../../daemon/http/responses.ts';
 import { Client, CommandError } from '../../daemon/lib/command/client.ts';
 import type { Invocation } from '../../daemon/lib/command/invocation.ts';
 import {
@@ -12,7 +13,6 @@ import {
   report,
 } from '../../daemon/lib/command/terminal.ts';
 import { plural } from '../../daemon/text.ts';
-import type { Spend } from '../../modules/agent/index.ts';
 import { installedService } from '../service/find.ts';
 
 const ANSWER_LIMIT_MS = 15 * SECOND_MS;
@@ -28,14 +28,11 @@ export async function status({ home, json }: Invocation): Promise<void> {
   const { client, health } = await reach(home, service);
 
   // Each of these is missing while its module is down, which the table says.
-  const orNothing = <Answer>(path: string): Promise<Answer | undefined> =>
-    client.get<Answer>(path).catch(() => undefined);
+  const orNothing = <Id extends OperationId>(path: string): Promise<ResponseOf<Id> | undefined> =>
+    client.get<Id>(path).catch(() => undefined);
   const [jobList, spend] = json
     ? []
-    : await Promise.all([
-        orNothing<{ jobs: { status: string }[] }>('/api/jobs'),
-        orNothing<Spend>('/api/spend'),
-      ]);
+    : await Promise.all([orNothing<'listJobs'>('/api/jobs'), orNothing<'getSpend'>('/api/spend')]);
 
   report(json, { ...health, managed_by: service ?? null }, ({ subsystems, pid, uptime }) => {
     console.log(
@@ -84,7 +81,7 @@ async function reach(
 ): Promise<{ client: Client; health: Health }> {
   try {
     const client = new Client(home, ANSWER_LIMIT_MS);
-    return { client, health: await client.get<Health>('/healthz') };
+    return { client, health: await client.get<'getHealth'>('/healthz') };
   } catch (error) {
     if (!service || !(error instanceof CommandError)) throw error;
     throw new CommandError(error.code, `${error.message}\n${inWords(service)} \`pulse doctor\` checks it.`);

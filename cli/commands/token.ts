@@ -1,4 +1,3 @@
-import type { TokenInfo } from '../../daemon/http/credentials.ts';
 import { Client, ownerToken } from '../../daemon/lib/command/client.ts';
 import type { Invocation } from '../../daemon/lib/command/invocation.ts';
 import { formatTime, printTable, report } from '../../daemon/lib/command/terminal.ts';
@@ -13,7 +12,7 @@ export async function create({
   args: [name],
   options,
 }: Invocation<{ scope: string[] }>): Promise<void> {
-  const created = await new Client(home).call<{ token: string }>('POST', '/api/tokens', {
+  const created = await new Client(home).call<'createToken'>('POST', '/api/tokens', {
     name,
     scopes: options.scope,
   });
@@ -24,7 +23,7 @@ export async function create({
 }
 
 export async function list({ home, json }: Invocation): Promise<void> {
-  report(json, await new Client(home).get<{ tokens: TokenInfo[] }>('/api/tokens'), ({ tokens }) => {
+  report(json, await new Client(home).get<'listTokens'>('/api/tokens'), ({ tokens }) => {
     if (tokens.length === 0)
       return console.log('There are none. Make one with `pulse token create NAME --scope read`.');
     printTable(

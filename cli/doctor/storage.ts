@@ -25,7 +25,7 @@ export function checkAddon(): Diagnosis {
     new Database(':memory:').close();
     return { level: 'ok', message: `The SQLite addon loads under Node ${process.version}.` };
   } catch (error) {
-    const [message = '', fix = 'Install Pulse again.'] = messageOf(error).split(/ (?=Run `npm rebuild)/);
+    const [message = '', fix = 'Install Pulse again.'] = messageOf(error).split(/ (?=Run `npm )/);
     return { level: 'error', message, fix };
   }
 }

@@ -13,8 +13,8 @@ import { dirname, relative } from 'node:path';
 import { SECOND_MS } from '../../daemon/clock.ts';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { codeOf } from '../../daemon/errors.ts';
-import type { Health } from '../../daemon/health.ts';
 import { homePaths } from '../../daemon/home.ts';
+import type { Health } from '../../daemon/http/responses.ts';
 import { Client, CommandError } from '../../daemon/lib/command/client.ts';
 import { currentLaunch } from '../../daemon/lib/command/launch.ts';
 import { readAddress } from '../../daemon/process/address.ts';
@@ -143,7 +143,7 @@ export function requireStartableConfig(home: string): void {
 export async function askHealth(home: string): Promise<Health | undefined> {
   try {
     const client = new Client(home, 3 * SECOND_MS);
-    const health = await client.get<Health>('/healthz');
+    const health = await client.get<'getHealth'>('/healthz');
     return health.pid === client.address.pid ? health : undefined;
   } catch {
     return undefined;

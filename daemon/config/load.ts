@@ -4,7 +4,7 @@ import { messageOf, PulseError } from '../errors.ts';
 import { allPaths, type Environment, envFiles, homePaths, PACKAGE_ROOT, type Paths } from '../home.ts';
 import { readTextFile } from '../text-file.ts';
 import { isTimeZone, systemTimeZone } from '../time-zone.ts';
-import { describeFinding, type Finding, integerBetween, someText } from '../validate.ts';
+import { described, describeFinding, type Finding, integerBetween, someText } from '../validate.ts';
 import { isTable, parseConfig, type Table, valueAt } from './conform.ts';
 import { parseEnvFile } from './env-file.ts';
 import { expandVariables, lineFinder, readTomlFile } from './toml-file.ts';
@@ -19,14 +19,35 @@ export const timeZoneName = z.string().check(
 );
 
 export const hostSchema = z.object({
-  port: z.optional(integerBetween(0, 65535)),
-  host: z.optional(z.string()),
-  allowed_hosts: z._default(z.array(z.string()), []),
-  timezone: z.optional(timeZoneName),
-  user_dir: z.optional(z.string()),
-  log_level: z._default(z.enum(['debug', 'info', 'warn', 'error']), 'info'),
-  history_days: z.optional(integerBetween(LEAST_HISTORY_DAYS, 400)),
-  module: z._default(z.array(z.looseObject({ path: someText, enabled: z._default(z.boolean(), true) })), []),
+  port: described(
+    z.optional(integerBetween(0, 65535)),
+    'The port for everything. Without it, 31337. `--port` and `PULSE_PORT` win over it. A change needs a restart.',
+  ),
+  host: described(
+    z.optional(z.string()),
+    'A further address to listen on, or `0.0.0.0`. Without it, Pulse listens on loopback only. A change needs a restart.',
+  ),
+  allowed_hosts: described(
+    z._default(z.array(z.string()), []),
+    "Further names that a request's `Host` and `Origin` may have.",
+  ),
+  timezone: described(z.optional(timeZoneName), "An IANA time zone. Without it, the system's."),
+  user_dir: described(
+    z.optional(z.string()),
+    'The folder of your Markdown files. Without it, `USER`. A change needs a restart.',
+  ),
+  log_level: described(
+    z._default(z.enum(['debug', 'info', 'warn', 'error']), 'info'),
+    'The least severe level that is logged.',
+  ),
+  history_days: described(
+    z.optional(integerBetween(LEAST_HISTORY_DAYS, 400)),
+    'Keeps history for at most this many days.',
+  ),
+  module: described(
+    z._default(z.array(z.looseObject({ path: someText, enabled: z._default(z.boolean(), true) })), []),
+    'Your own modules, each as a `[[module]]` table with a `path`.',
+  ),
 });
 
 /** One reading of PULSE.toml, its overlay and `.env`. */

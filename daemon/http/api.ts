@@ -1,6 +1,8 @@
 import type { RouterRoute } from 'hono/types';
 import * as z from 'zod/mini';
+import { requireFields, requireSchemas } from '../modules/registration.ts';
 import type { Schema } from '../validate.ts';
+import type { Handled, ResponseSpec } from './operations.ts';
 
 export const SCOPES = ['read', 'notify', 'agent'] as const;
 export type Scope = (typeof SCOPES)[number];
@@ -43,7 +45,9 @@ export interface RouteRequest<Query, Body> {
   client: Client;
 }
 
-export interface Route<Query = unknown, Body = unknown> extends Access {
+export interface Route<Query = unknown, Body = unknown, Id extends string = string> extends Access {
+  /** The operation's id in the OpenAPI document, such as `listJobs`. */
+  id?: Id;
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   /** In Hono's syntax. */
   path: string;
@@ -51,10 +55,14 @@ export interface Route<Query = unknown, Body = unknown> extends Access {
   query?: Schema<Query>;
   body?: Schema<Body>;
   maxBodyBytes?: number;
+  /** What it sends, for the OpenAPI document. A built-in module says this in its responses.ts, which loads later. */
+  response?: ResponseSpec;
   /** Of a plain value that `handle` returns. Default 200. */
   status?: number;
+  /** For the OpenAPI document: the statuses of a `Response` that `handle` may return instead. */
+  otherStatuses?: readonly number[];
   /** Returns a value to send as JSON, or a `Response`. Throws a `PulseError` to refuse. */
-  handle(request: RouteRequest<Query, Body>): unknown;
+  handle(request: RouteRequest<Query, Body>): Handled<Id>;
 }
 
 /** What a WebSocket client can ask for, by the `type` of its message. */
@@ -93,11 +101,25 @@ export class Api {
     this.enter = enter;
   }
 
-  route<Query, Body>(route: Route<Query, Body>): void {
+  route<Query, Body, Id extends string>(route: Route<Query, Body, Id>): void {
+    requireFields('route', route, {
+      method: 'string',
+      path: 'string',
+      handle: 'function',
+      scopes: 'object?',
+    });
+    requireSchemas(`the route ${route.path}`, { query: route.query, body: route.body });
     this.routes.push(route);
   }
 
   command<Input>(command: Command<Input>): void {
+    requireFields('WebSocket command', command, {
+      type: 'string',
+      input: 'object',
+      handle: 'function',
+      scopes: 'object?',
+    });
+    requireSchemas(`the command ${command.type}`, { input: command.input });
     this.commands.push(command);
   }
 }

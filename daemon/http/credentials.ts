@@ -4,6 +4,7 @@ import { PulseError } from '../errors.ts';
 import { newToken } from '../process/first-start.ts';
 import type { Store } from '../storage/store.ts';
 import { type Caller, SCOPES, type Scope } from './api.ts';
+import type { TokenInfo } from './responses.ts';
 
 export const SESSION_MS = 30 * DAY_MS;
 const LINK_MS = 5 * MINUTE_MS;
@@ -12,12 +13,6 @@ const OWNER: Caller = { name: 'owner', isOwner: true, scopes: SCOPES };
 
 /** The owner too, but told apart, so that signing out can end its connections. */
 const BROWSER: Caller = { ...OWNER };
-
-export interface TokenInfo {
-  name: string;
-  scopes: Scope[];
-  created_at: string;
-}
 
 function hashOf(secret: string): string {
   return createHash('sha256').update(secret).digest('hex');

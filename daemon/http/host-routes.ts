@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { SECOND_MS } from '../clock.ts';
 import { PulseError } from '../errors.ts';
-import { HEALTH_PATHS } from '../health.ts';
+import { HEALTH_ROUTES } from '../health.ts';
 import { Api, asksForHtml, type PageRequest, SCOPES } from './api.ts';
 import { SESSION_MS } from './credentials.ts';
 import { feedEvents, feedQuery } from './event-feed.ts';
@@ -20,8 +20,9 @@ const tokenRequest = z.strictObject({
 export function createHostApi(parts: ServerParts): Api {
   const api = new Api();
 
-  for (const path of HEALTH_PATHS) {
+  for (const { id, path } of HEALTH_ROUTES) {
     api.route({
+      id,
       method: 'GET',
       path,
       summary: 'The health of the daemon and of each module',
@@ -35,21 +36,28 @@ export function createHostApi(parts: ServerParts): Api {
   }
 
   api.route({
+    id: 'getOpenApi',
     method: 'GET',
     path: '/openapi.json',
     summary: 'This document',
     scopes: SCOPES,
     async handle() {
       const { describeApi } = await import('./openapi.ts');
+      const files = await Promise.all([
+        import('./responses.ts'),
+        ...parts.supervisor.modules.flatMap(({ entry }) => entry.responses?.() ?? []),
+      ]);
       const instances = parts.supervisor.modules.flatMap(({ instance }) => instance ?? []);
       return describeApi(
         [...api.routes, ...instances.flatMap((instance) => instance.api.routes)],
         instances.flatMap(({ router }) => router?.routes ?? []),
+        files,
       );
     },
   });
 
   api.route({
+    id: 'requestRestart',
     method: 'POST',
     path: '/api/restart',
     summary: 'Restart Pulse once it is idle, or after five minutes',
@@ -79,6 +87,7 @@ export async function findPage(
 
 function addEventRoutes(api: Api, { events, credentials }: ServerParts): void {
   api.route({
+    id: 'streamEvents',
     method: 'GET',
     path: '/api/events',
     summary: 'Events as a server-sent stream, with replay',
@@ -97,6 +106,7 @@ function addEventRoutes(api: Api, { events, credentials }: ServerParts): void {
   });
 
   api.route({
+    id: 'openWebSocket',
     method: 'GET',
     path: '/ws',
     summary: 'Events and commands over a WebSocket',
@@ -110,12 +120,14 @@ function addEventRoutes(api: Api, { events, credentials }: ServerParts): void {
 
 function addTokenRoutes(api: Api, { credentials }: ServerParts): void {
   api.route({
+    id: 'listTokens',
     method: 'GET',
     path: '/api/tokens',
     summary: "List the bots' tokens",
     handle: () => ({ tokens: credentials.listTokens() }),
   });
   api.route({
+    id: 'createToken',
     method: 'POST',
     path: '/api/tokens',
     summary: 'Create a scoped token, which is shown only this once',
@@ -124,6 +136,7 @@ function addTokenRoutes(api: Api, { credentials }: ServerParts): void {
     handle: ({ body }) => credentials.createToken(body.name, [...new Set(body.scopes)]),
   });
   api.route({
+    id: 'revokeToken',
     method: 'DELETE',
     path: '/api/tokens/:name',
     summary: 'Revoke a token and end its connections',
@@ -136,6 +149,7 @@ function addTokenRoutes(api: Api, { credentials }: ServerParts): void {
 
 function addBrowserRoutes(api: Api, { credentials }: ServerParts): void {
   api.route({
+    id: 'createSignInLink',
     method: 'POST',
     path: '/api/sessions',
     summary: 'Make a one-time link that signs a browser in',
@@ -143,16 +157,19 @@ function addBrowserRoutes(api: Api, { credentials }: ServerParts): void {
     handle: () => ({ path: `/sign-in/${credentials.createLinkCode()}` }),
   });
   api.route({
+    id: 'endSessions',
     method: 'DELETE',
     path: '/api/sessions',
     summary: 'Sign every browser out',
     handle: () => ({ ended: credentials.endBrowserSessions() }),
   });
   api.route({
+    id: 'signIn',
     method: 'GET',
     path: '/sign-in/:code',
     summary: 'Trade a one-time link for a cookie',
     open: 'anyone',
+    otherStatuses: [303],
     handle({ param, header, client }) {
       let session: string;
       try {

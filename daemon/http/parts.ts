@@ -1,10 +1,10 @@
 import type { EventBus } from '../events.ts';
-import type { Health } from '../health.ts';
 import type { Logger } from '../log.ts';
 import type { Supervisor } from '../modules/supervisor.ts';
 import type { Restarts } from '../process/restarts.ts';
 import type { Credentials } from './credentials.ts';
 import type { Arrival, Gate } from './gate.ts';
+import type { Health } from './responses.ts';
 
 export interface ServerParts {
   gate: Gate;

@@ -1,6 +1,6 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { HEALTH_PATHS } from '../health.ts';
+import { HEALTH_ROUTES } from '../health.ts';
 import { asksForHtml } from './api.ts';
 import { isDirectLoopback } from './gate.ts';
 import type { RequestHandler } from './handler.ts';
@@ -42,7 +42,7 @@ export class HttpServer implements PortHandler {
       // Monitors ask all day. Answering here keeps Hono's adapter, and Node's `fetch`, out of an idle daemon's memory.
       const isProbe =
         request.method === 'GET' &&
-        HEALTH_PATHS.includes(request.url ?? '') &&
+        HEALTH_ROUTES.some(({ path }) => path === request.url) &&
         isDirectLoopback(request) &&
         !asksForHtml(request.headers.accept);
       if (isProbe) sendJson(response, 200, health());

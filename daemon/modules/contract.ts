@@ -3,10 +3,11 @@ import type { Hono } from 'hono';
 import type { ChildOptions, ChildResult } from '../children.ts';
 import type { Cancel, Clock } from '../clock.ts';
 import type { Config } from '../config/load.ts';
-import type { EmitOptions, PulseEvent } from '../events.ts';
-import type { Health } from '../health.ts';
+import type { DataOf, EmitOptions, EventMatching } from '../events.ts';
 import type { Environment, Paths } from '../home.ts';
 import type { Access, Api } from '../http/api.ts';
+import type { ResponsesFile } from '../http/operations.ts';
+import type { Health } from '../http/responses.ts';
 import type { Logger } from '../log.ts';
 import type { Secrets } from '../secrets.ts';
 import type { KeptSince } from '../storage/retention-clock.ts';
@@ -36,6 +37,8 @@ export interface ModuleEntry {
   channels?: readonly string[];
   /** Adds its commands to `pulse`. They run in the command's process, whether or not the module is on. */
   commands?(): Promise<{ addCommands(program: Command): void }>;
+  /** What its routes send. It is loaded only for the OpenAPI document. */
+  responses?(): Promise<ResponsesFile>;
   load(): Promise<{ default: ModuleDefinition }>;
 }
 
@@ -94,9 +97,12 @@ export interface ModuleContext<Settings = unknown> {
   readonly secrets: Secrets;
   readonly signal: AbortSignal;
   readonly events: {
-    emit(type: string, data: PulseEvent['data'], options?: EmitOptions): void;
+    emit<Type extends string>(type: Type, data: DataOf<Type>, options?: EmitOptions): void;
     /** The pattern is a type, a prefix such as `job.*`, or `*`. */
-    on(pattern: string, listener: (event: PulseEvent) => unknown): Cancel;
+    on<Pattern extends string>(
+      pattern: Pattern,
+      listener: (event: EventMatching<Pattern>) => unknown,
+    ): Cancel;
     forget(field: string, value: string): void;
   };
   /** Routes and WebSocket commands with scopes and schemas. They appear in the OpenAPI document. */

@@ -4,9 +4,10 @@ import type { Children } from '../children.ts';
 import type { Cancel, Clock } from '../clock.ts';
 import type { Config } from '../config/load.ts';
 import { PulseError } from '../errors.ts';
+import type { EventMatching } from '../events.ts';
 import { type EventBus, matchesType } from '../events.ts';
-import type { Health } from '../health.ts';
 import { Api } from '../http/api.ts';
+import type { Health } from '../http/responses.ts';
 import type { Logger } from '../log.ts';
 import type { Secrets } from '../secrets.ts';
 import type { KeptSince, RetentionClock } from '../storage/retention-clock.ts';
@@ -109,10 +110,14 @@ export class ModuleInstance {
       events: {
         emit: (type, data, options) => host.events.emit(type, data, options),
         forget: (field, value) => host.events.forget(field, value),
-        on: (pattern, listener) =>
+        on: <Pattern extends string>(
+          pattern: Pattern,
+          listener: (event: EventMatching<Pattern>) => unknown,
+        ) =>
           lifetime.own(
             host.events.subscribe((event) => {
-              if (matchesType(pattern, event.type)) lifetime.guard(() => listener(event));
+              if (matchesType(pattern, event.type))
+                lifetime.guard(() => listener(event as EventMatching<Pattern>));
             }),
           ),
       },
@@ -146,7 +151,8 @@ export class ModuleInstance {
         );
         lifetime.own(() => {
           stopWatching();
-          unplug?.();
+          // A user's module may return anything, such as the promise of an async function.
+          if (typeof unplug === 'function') unplug();
         });
       },
 

@@ -1,6 +1,7 @@
 import { backoffMs, type Cancel, isRecent, MINUTE_MS, SECOND_MS, settlesWithin } from '../clock.ts';
 import { isEnabled, rawSections, readSections, type SectionReading } from '../config/sections.ts';
 import { messageOf } from '../errors.ts';
+import type { ModuleHealth } from '../http/responses.ts';
 import { snapshotBeforeMigration } from '../storage/snapshots.ts';
 import { appliedMigrations, migrate } from '../storage/store.ts';
 import type { HealthReport, ModuleDefinition, ModuleEntry } from './contract.ts';
@@ -17,7 +18,6 @@ const LONGEST_RESTART_MS = MINUTE_MS;
 const STABLE_MS = 5 * MINUTE_MS;
 
 export type ModuleStatus = 'starting' | 'ok' | 'restarting' | 'invalid' | 'disabled' | 'stopped';
-export type ModuleHealth = HealthReport & { status: ModuleStatus | 'degraded'; restarts: number };
 
 export interface Supervision {
   host: Host;

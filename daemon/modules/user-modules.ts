@@ -16,7 +16,7 @@ export function userModuleEntries(config: Config): Map<string, ModuleEntry> {
         sections: [],
         paths: [],
         ownConfig: (current) => current.host.module.find((other) => resolvePath(other.path) === path),
-        load: async () => (await import('./import-file.ts')).importModuleFile(path),
+        load: async () => (await import('./import-file.ts')).importModuleFile(path, config.paths.home),
       };
       return [path, entry];
     }),

@@ -1,4 +1,4 @@
-import { closeSync, existsSync, fsync, openSync, realpathSync } from 'node:fs';
+import { closeSync, existsSync, openSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { messageOf, PulseError } from '../errors.ts';
 import { explainRefusedWrite } from './faults.ts';
@@ -17,7 +17,6 @@ export class Store {
   /** Hears of every statement that fails. */
   onError: ((error: unknown) => void) | undefined;
   private readonly statements = new Map<string, Database.Statement>();
-  private logPath: string | undefined;
   private transact: ((work: () => unknown) => unknown) | undefined;
 
   constructor(path: string, { readonly = false } = {}) {
@@ -58,22 +57,6 @@ export class Store {
       return this.transaction(work);
     } finally {
       this.connection.exec('PRAGMA synchronous = FULL');
-    }
-  }
-
-  /** Starts the sync that `withoutSync` has left out, on another thread. It never throws: the work is stored. */
-  syncInBackground(): void {
-    try {
-      // The log lies beside the real file, which is elsewhere when the database is a link.
-      this.logPath ??= `${realpathSync(this.connection.name)}-wal`;
-      // SQLite holds no lock on the log, so closing it drops none.
-      const log = openSync(this.logPath, 'r');
-      fsync(log, (error) => {
-        closeSync(log);
-        if (error) this.onError?.(error);
-      });
-    } catch (error) {
-      this.onError?.(error);
     }
   }
 

@@ -68,7 +68,7 @@ function Log({
   eventType: string;
   empty: ComponentChildren;
 }) {
-  const data = useData<LogRecord[]>(address, eventType);
+  const data = useData<'listSubagentEvents' | 'listToolFailures'>(address, eventType);
   const [limit, more] = useLimit(10);
   return (
     <Section title={title}>

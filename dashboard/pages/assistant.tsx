@@ -2,7 +2,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { request } from '../client.ts';
 import { capitalised, count, dateAndTime, dayName } from '../format.ts';
 import { Action, LineForm } from '../parts/controls.tsx';
-import type { Task } from '../parts/job-titles.ts';
+import { taskIdOf } from '../parts/job-titles.ts';
 import { Loaded, Page, Problems, Row, Rows, Section, Status } from '../parts/layout.tsx';
 import { PagedRows } from '../parts/paged-rows.tsx';
 import { act, useData } from '../use-data.ts';
@@ -10,21 +10,9 @@ import { act, useData } from '../use-data.ts';
 /** The assistant's work is done by jobs and by the agent, and is kept in files. */
 const CHANGES = ['job.', 'user.', 'agent.result', 'config.'];
 
-interface DiaryEntry {
-  date: string;
-  mood: string;
-  interaction_count: number;
-  topics: string[];
-  notable_moments: string[];
-  learning: string | null;
-}
-
 export function Assistant() {
-  const identity = useData<{ name: string; role: string }>('/assistant/identity', ...CHANGES);
-  const health = useData<{ identity_loaded: boolean; problems: string[] }>(
-    '/assistant/health',
-    ...CHANGES,
-  ).value;
+  const identity = useData<'getIdentity'>('/assistant/identity', ...CHANGES);
+  const health = useData<'getAssistantHealth'>('/assistant/health', ...CHANGES).value;
   return (
     <Page
       title={identity.value?.name ?? 'Assistant'}
@@ -57,7 +45,7 @@ export function Assistant() {
 }
 
 function Tasks() {
-  const data = useData<{ tasks: Task[]; problems: string[] }>('/assistant/tasks', ...CHANGES);
+  const data = useData<'listTasks'>('/assistant/tasks', ...CHANGES);
   return (
     <Section title="Tasks" aside={<a href="/jobs">All jobs</a>}>
       <LineForm
@@ -74,9 +62,9 @@ function Tasks() {
               of={tasks.filter(({ source }) => source === 'da')}
               empty="Nothing is planned. Write a reminder above, with when and what."
             >
-              {({ name, schedule, schedule_description, next_run_at, status, details: { id = '' } }) => (
+              {({ name, schedule, schedule_description, next_run_at, status, details }) => (
                 <Row
-                  key={id}
+                  key={taskIdOf(details)}
                   title={
                     <>
                       {name} {status !== 'active' && <Status of={status} />}
@@ -88,7 +76,7 @@ function Tasks() {
                 >
                   <Action
                     label={`Cancel ${name}`}
-                    run={() => request('DELETE', `/assistant/tasks/${encodeURIComponent(id)}`)}
+                    run={() => request('DELETE', `/assistant/tasks/${encodeURIComponent(taskIdOf(details))}`)}
                   >
                     Cancel
                   </Action>
@@ -105,7 +93,7 @@ function Tasks() {
 function Diary() {
   return (
     <Section title="Diary">
-      <PagedRows<DiaryEntry>
+      <PagedRows<'listDiaryEntries'>
         path="/assistant/diary"
         field="entries"
         step={5}
@@ -131,10 +119,7 @@ function Diary() {
 }
 
 function Opinions() {
-  const data = useData<{ opinions: { topic: string; belief: string; confidence: number }[] }>(
-    '/assistant/opinions',
-    ...CHANGES,
-  );
+  const data = useData<'listOpinions'>('/assistant/opinions', ...CHANGES);
   return (
     <Section title="Opinions">
       <Loaded data={data}>
@@ -153,7 +138,7 @@ function Opinions() {
 }
 
 function Traits() {
-  const data = useData<{ traits: Record<string, number> }>('/assistant/personality', ...CHANGES);
+  const data = useData<'getPersonality'>('/assistant/personality', ...CHANGES);
   return (
     <Section title="Traits">
       <Loaded data={data}>

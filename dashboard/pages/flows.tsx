@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { FlowOverview, ItemSummary, Overview, StoredStep } from '../../modules/arbol/index.ts';
+import type { FlowOverview, ItemSummary, StoredStep } from '../../modules/arbol/index.ts';
 import { request } from '../client.ts';
 import { dollars, duration } from '../format.ts';
 import { Action } from '../parts/controls.tsx';
@@ -10,7 +10,7 @@ import { useData } from '../use-data.ts';
 const EVENTS = ['arbol.', 'job.'];
 
 export function Flows() {
-  const data = useData<Overview>('/api/arbol', ...EVENTS);
+  const data = useData<'getArbol'>('/api/arbol', ...EVENTS);
   return (
     <Page title="Flows" lede="What each flow read, and what every step made of it.">
       <Loaded data={data}>
@@ -85,7 +85,7 @@ function Flow({ flow }: { flow: FlowOverview }) {
         </Row>
       </ul>
       <Problems of={[problem, ...failing_feeds.map((feed) => feed.problem)]} />
-      <PagedRows<ItemSummary> path={`${path}/items`} field="items" step={10} events={EVENTS}>
+      <PagedRows<'listFlowItems'> path={`${path}/items`} field="items" step={10} events={EVENTS}>
         {(item) => <Item key={item.id} item={item} />}
       </PagedRows>
     </Section>
@@ -94,10 +94,7 @@ function Flow({ flow }: { flow: FlowOverview }) {
 
 function Item({ item: { id, title, status, reason, updated_at } }: { item: ItemSummary }) {
   const [isOpen, setOpen] = useState(false);
-  const data = useData<{ steps: StoredStep[] }>(
-    isOpen ? `/api/arbol/items/${id}/steps` : undefined,
-    ...EVENTS,
-  );
+  const data = useData<'listItemSteps'>(isOpen ? `/api/arbol/items/${id}/steps` : undefined, ...EVENTS);
   return (
     <li class="row">
       <div>

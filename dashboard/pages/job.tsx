@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { JobOverview, Run } from '../../modules/cron/index.ts';
+import type { Run } from '../../modules/cron/index.ts';
 import { count, dateAndTime, duration } from '../format.ts';
 import { itemLink } from '../navigation.ts';
 import { Columns } from '../parts/charts.tsx';
@@ -21,11 +21,8 @@ function timeOf({ started_at, scheduled_at }: Run): string {
 export function Job({ name }: { name: string }) {
   const address = `/api${itemLink('jobs', name)}`;
   const [limit, more] = useLimit(30, 1000);
-  const job = useData<JobOverview>(address, 'job.', 'config.').value;
-  const history = useData<{ runs: Run[]; next_cursor: string | null }>(
-    `${address}/runs?limit=${limit}`,
-    'job.',
-  );
+  const job = useData<'getJob'>(address, 'job.', 'config.').value;
+  const history = useData<'listRuns'>(`${address}/runs?limit=${limit}`, 'job.');
   const titleOf = useJobTitles([{ name }]);
   const columns = (history.value?.runs ?? []).toReversed().flatMap((run) => {
     const value = tookMs(run);

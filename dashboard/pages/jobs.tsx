@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { JobOverview } from '../../modules/cron/index.ts';
-import type { Timeline } from '../../modules/cron/timeline.ts';
+import type { Timeline } from '../../modules/cron/responses.ts';
 import { dateAndTime } from '../format.ts';
 import { itemLink } from '../navigation.ts';
 import { Choice, useLimit } from '../parts/controls.tsx';
@@ -17,8 +17,8 @@ const EXAMPLE = '[[job]]\nname = "hello"\nschedule = "0 9 * * *"\ncommand = "ech
 export function Jobs() {
   const [hours, setHours] = useState(24);
   const [limit, more] = useLimit(100);
-  const data = useData<{ jobs: JobOverview[] }>('/api/jobs', 'job.', 'config.');
-  const timeline = useData<Timeline>(`/api/dashboard/timeline?hours=${hours}`, 'job.').value;
+  const data = useData<'listJobs'>('/api/jobs', 'job.', 'config.');
+  const timeline = useData<'getTimeline'>(`/api/dashboard/timeline?hours=${hours}`, 'job.').value;
   const titleOf = useJobTitles(data.value?.jobs);
 
   return (

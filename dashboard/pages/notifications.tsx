@@ -8,7 +8,7 @@ import { useData } from '../use-data.ts';
 const SNOOZE_MS = 60 * 60 * 1000;
 
 export function Notifications({ name: wanted }: { name: string }) {
-  const found = useData<Notification>(
+  const found = useData<'getNotification'>(
     wanted ? `/api/notifications/${encodeURIComponent(wanted)}` : undefined,
     'notification.',
   ).value;
@@ -28,7 +28,7 @@ export function Notifications({ name: wanted }: { name: string }) {
         button="Send"
         submit={(message) => request('POST', '/api/notifications', { message })}
       />
-      <PagedRows<Notification>
+      <PagedRows<'listNotifications'>
         path="/api/notifications"
         field="notifications"
         step={50}

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Entry, Patterns } from '../../modules/hooks/patterns.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { request } from '../client.ts';
 import { Action, Choice, LineForm } from '../parts/controls.tsx';
 import { Loaded, Row, Rows, Section } from '../parts/layout.tsx';
@@ -7,13 +7,8 @@ import { useData } from '../use-data.ts';
 
 const SECTIONS = ['blocked', 'confirm', 'alerts', 'trusted'] as const;
 type SectionName = (typeof SECTIONS)[number];
-type Tier = keyof Patterns['paths'];
-
-interface Overview extends Record<SectionName, Entry[]> {
-  pathTiers: Patterns['paths'];
-  securityRules: string;
-  problem: string | null;
-}
+type Overview = ResponseOf<'getSecurity'>;
+type Tier = keyof Overview['pathTiers'];
 
 const TIERS: [Tier, string][] = [
   ['zeroAccess', 'No access'],
@@ -27,7 +22,7 @@ const change = (body: object): Promise<unknown> => request('POST', '/api/securit
 
 /** PATTERNS.yaml and SECURITY_RULES.md. */
 export function SecurityFiles() {
-  const data = useData<Overview>('/api/security', 'user.');
+  const data = useData<'getSecurity'>('/api/security', 'user.');
   return (
     <Loaded data={data}>
       {(overview) => (
@@ -96,7 +91,7 @@ function CommandPatterns({ overview }: { overview: Overview }) {
   );
 }
 
-function PathPatterns({ tiers }: { tiers: Patterns['paths'] }) {
+function PathPatterns({ tiers }: { tiers: Overview['pathTiers'] }) {
   const [tier, setTier] = useState<Tier>('zeroAccess');
   return (
     <Section title="Protected paths">

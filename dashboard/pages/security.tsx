@@ -1,7 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { TokenInfo } from '../../daemon/http/credentials.ts';
-import type { PermissionReport } from '../../modules/agent/routes/permissions.ts';
-import type { Place } from '../../modules/dashboard/views.ts';
+import type { PermissionReport } from '../../modules/agent/responses.ts';
 import { request, withQuery } from '../client.ts';
 import { folderLink } from '../navigation.ts';
 import { Action, Choice, LineForm } from '../parts/controls.tsx';
@@ -19,13 +17,14 @@ const MODES: Record<string, string> = {
 };
 
 export function Security() {
-  const permissions = useData<PermissionReport>(
+  const permissions = useData<'getPermissions'>(
     '/api/agent/permissions',
     'config.',
     'agent.decision',
     'agent.command',
   );
-  const folder = useData<Place>('/api/dashboard/place?path=security/&limit=1', 'user.').value?.folder;
+  const folder = useData<'getLifePlace'>('/api/dashboard/place?path=security/&limit=1', 'user.').value
+    ?.folder;
   return (
     <Page
       title="Security"
@@ -122,7 +121,7 @@ function Permissions({ mode, sandbox, saved, ...configured }: PermissionReport) 
 }
 
 function Tokens() {
-  const data = useData<{ tokens: TokenInfo[] }>('/api/tokens');
+  const data = useData<'listTokens'>('/api/tokens');
   const [scope, setScope] = useState('notify');
   const [made, setMade] = useState<{ name: string; token: string }>();
   const create = async (name: string): Promise<void> =>

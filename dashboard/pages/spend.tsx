@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Amount, SpendHistory } from '../../modules/agent/gateway/spend-history.ts';
+import type { Amount } from '../../modules/agent/responses.ts';
 import { dayName, dollars } from '../format.ts';
 import { Budget } from '../parts/budget.tsx';
 import { Columns, Meter } from '../parts/charts.tsx';
@@ -9,7 +9,11 @@ import { useData } from '../use-data.ts';
 
 export function Spend() {
   const [days, setDays] = useState(30);
-  const history = useData<SpendHistory>(`/api/dashboard/spend?days=${days}`, 'agent.result', 'job.finished');
+  const history = useData<'getSpendHistory'>(
+    `/api/dashboard/spend?days=${days}`,
+    'agent.result',
+    'job.finished',
+  );
   return (
     <Page
       title="Spend"

@@ -1,7 +1,6 @@
-import type { Health } from '../../daemon/health.ts';
 import type { JobOverview } from '../../modules/cron/index.ts';
-import type { LifeOverview } from '../../modules/dashboard/views.ts';
-import type { WaitingMessages } from '../../modules/notify/history.ts';
+import type { LifeOverview } from '../../modules/dashboard/responses.ts';
+import type { WaitingMessages } from '../../modules/notify/responses.ts';
 import { request } from '../client.ts';
 import { age, count, dateAndTime } from '../format.ts';
 import { fileLink, itemLink } from '../navigation.ts';
@@ -17,9 +16,9 @@ const COMING_LISTED = 6;
 
 export function Today() {
   const approvals = useApprovals();
-  const jobs = useData<{ jobs: JobOverview[] }>('/api/jobs', 'job.', 'config.');
-  const messages = useData<WaitingMessages>('/api/dashboard/messages', 'notification.');
-  const life = useData<LifeOverview>('/api/dashboard/life', 'user.');
+  const jobs = useData<'listJobs'>('/api/jobs', 'job.', 'config.');
+  const messages = useData<'listWaitingMessages'>('/api/dashboard/messages', 'notification.');
+  const life = useData<'getLifeOverview'>('/api/dashboard/life', 'user.');
 
   const titleOf = useJobTitles(jobs.value?.jobs);
 
@@ -173,7 +172,7 @@ function Coming({ jobs, titleOf }: { jobs: JobOverview[]; titleOf(name: string):
 }
 
 function Modules() {
-  const health = useData<Health>('/healthz', 'config.', 'job.updated', 'job.finished');
+  const health = useData<'getHealth'>('/healthz', 'config.', 'job.updated', 'job.finished');
   return (
     <Loaded data={health}>
       {({ subsystems, reasons }) => (

@@ -12,8 +12,8 @@ interface Questions {
 
 export function useApprovals(): Approval[] {
   return (
-    useData<{ approvals: Approval[] }>('/api/agent/approvals', 'agent.approval', 'agent.decision').value
-      ?.approvals ?? []
+    useData<'listApprovals'>('/api/agent/approvals', 'agent.approval', 'agent.decision').value?.approvals ??
+    []
   );
 }
 

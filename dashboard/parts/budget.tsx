@@ -1,11 +1,10 @@
-import type { Spend } from '../../modules/agent/index.ts';
 import { dollars } from '../format.ts';
 import { useData } from '../use-data.ts';
 import { Meter } from './charts.tsx';
 import { Loaded } from './layout.tsx';
 
 export function Budget() {
-  const spend = useData<Spend>('/api/spend', 'agent.result', 'agent.tool', 'job.finished', 'config.');
+  const spend = useData<'getSpend'>('/api/spend', 'agent.result', 'agent.tool', 'job.finished', 'config.');
   return (
     <Loaded data={spend}>
       {({ today_usd: spent, daily_budget_usd: cap }) => (

@@ -31,7 +31,7 @@ export function EventList({
   empty: ComponentChildren;
 }) {
   return (
-    <PagedRows<PulseEvent>
+    <PagedRows<'listStoredEvents'>
       path="/api/dashboard/events"
       query={{ prefix, ...(status && { status }) }}
       field="events"

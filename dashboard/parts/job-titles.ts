@@ -1,21 +1,16 @@
+import type { ListedTask } from '../../modules/assistant/responses.ts';
 import { useData } from '../use-data.ts';
 
-export interface Task {
-  name: string;
-  schedule: string;
-  schedule_description: string | null;
-  next_run_at: string | null;
-  status: string;
-  source: string;
-  details: { id?: string };
-}
-
 const TASK_PREFIX = 'task-';
+
+/** The list of tasks holds jobs too, and those have no id. */
+export function taskIdOf(details: ListedTask['details']): string {
+  return 'id' in details ? details.id : '';
+}
 
 /** The assistant's tasks run as jobs that are named by an id. This gives their descriptions instead. */
 export function useJobTitles(jobs: { name: string }[] = []): (name: string) => string {
   const hasTasks = jobs.some(({ name }) => name.startsWith(TASK_PREFIX));
-  const tasks =
-    useData<{ tasks: Task[] }>(hasTasks ? '/assistant/tasks' : undefined, 'job.').value?.tasks ?? [];
-  return (name) => tasks.find(({ details }) => TASK_PREFIX + details.id === name)?.name ?? name;
+  const tasks = useData<'listTasks'>(hasTasks ? '/assistant/tasks' : undefined, 'job.').value?.tasks ?? [];
+  return (name) => tasks.find(({ details }) => TASK_PREFIX + taskIdOf(details) === name)?.name ?? name;
 }

@@ -4,8 +4,9 @@ import { PulseError } from '../../daemon/errors.ts';
 import type { JobOutcome } from '../cron/index.ts';
 import type { Turn } from './extension.ts';
 import type { Action } from './permissions/actions.ts';
+import type { AgentResult } from './responses.ts';
 import type { ScheduledCommand, StandingRights } from './scheduled-command.ts';
-import type { AgentResult, Core, Parts, TurnRequest } from './session.ts';
+import type { Core, Parts, TurnRequest } from './session.ts';
 import type { Conversation, NewConversation } from './store.ts';
 
 const MAX_WAITING_MESSAGES = 20;
@@ -36,7 +37,7 @@ export class Agent {
       const result = {
         conversation_id,
         turn_id: id,
-        status: 'interrupted',
+        status: 'interrupted' as const,
         text: CRASH_REASON,
         reason: CRASH_REASON,
       };

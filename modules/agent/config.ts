@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { MAX_TIMER_MS, MINUTE_MS } from '../../daemon/clock.ts';
-import { integerBetween, serviceUrl } from '../../daemon/validate.ts';
+import { described, integerBetween, serviceUrl } from '../../daemon/validate.ts';
 import { isRule, RULE_ADVICE } from './permissions/rules.ts';
 
 export const MODES = ['default', 'acceptEdits', 'plan', 'dontAsk', 'bypassPermissions'] as const;
@@ -43,12 +43,12 @@ const hookGroups = z._default(
 
 export const hooksSchema = z.prefault(
   z.object({
-    PreToolUse: hookGroups,
-    PostToolUse: hookGroups,
-    UserPromptSubmit: hookGroups,
-    Stop: hookGroups,
-    SessionStart: hookGroups,
-    PreCompact: hookGroups,
+    PreToolUse: described(hookGroups, 'Hooks that run before a tool call.'),
+    PostToolUse: described(hookGroups, 'Hooks that run after a tool call.'),
+    UserPromptSubmit: described(hookGroups, 'Hooks that run when a message arrives.'),
+    Stop: described(hookGroups, 'Hooks that run when the agent has its answer.'),
+    SessionStart: described(hookGroups, 'Hooks that run when a conversation begins.'),
+    PreCompact: described(hookGroups, 'Hooks that run before a conversation is summarised.'),
   }),
   {},
 );
@@ -82,41 +82,92 @@ export const agentSchema = z.object({
   agent: z.prefault(
     z.object({
       enabled: z.optional(z.boolean()),
-      provider: z._default(z.enum(['anthropic', 'openai']), 'anthropic'),
-      base_url: z.optional(serviceUrl),
-      api_key: z.optional(z.string()),
-      model: z._default(z.string(), 'sonnet'),
-      fallback_model: z.optional(z.string()),
-      daily_budget_usd: z._default(dollars, 5),
-      turn_budget_usd: z._default(dollars, 1),
-      max_turns: z._default(integerBetween(1, 1000), 25),
-      max_output_tokens: z._default(integerBetween(256, 128_000), 16_000),
-      mode: z._default(z.enum(MODES), 'default'),
-      prices: z._default(z.record(z.string(), priceSchema), {}),
+      provider: described(
+        z._default(z.enum(['anthropic', 'openai']), 'anthropic'),
+        'The API that the model speaks. `openai` means any server with Chat Completions.',
+      ),
+      base_url: described(z.optional(serviceUrl), "The provider's address. Without it, the provider's own."),
+      api_key: described(
+        z.optional(z.string()),
+        "The provider's key. Without it, `ANTHROPIC_API_KEY` or `OPENAI_API_KEY`.",
+      ),
+      model: described(z._default(z.string(), 'sonnet'), '`haiku`, `sonnet`, `opus` or a full model id.'),
+      fallback_model: described(
+        z.optional(z.string()),
+        'The model to use when the first is unknown or stays down.',
+      ),
+      daily_budget_usd: described(
+        z._default(dollars, 5),
+        'The spending cap for a calendar day in your time zone.',
+      ),
+      turn_budget_usd: described(
+        z._default(dollars, 1),
+        'The spending cap for one message and all the calls that answer it.',
+      ),
+      max_turns: described(
+        z._default(integerBetween(1, 1000), 25),
+        'The most model replies for one message.',
+      ),
+      max_output_tokens: described(
+        z._default(integerBetween(256, 128_000), 16_000),
+        'The most tokens in one reply, thinking included.',
+      ),
+      mode: described(
+        z._default(z.enum(MODES), 'default'),
+        'The permission mode, which decides the calls that no rule covers.',
+      ),
+      prices: described(
+        z._default(z.record(z.string(), priceSchema), {}),
+        'Dollars for a million tokens, by model: `input`, `output`, `cache_read` and `cache_write`.',
+      ),
 
-      allow: rules,
-      ask: rules,
-      deny: rules,
-      approval_timeout_ms: z._default(integerBetween(1, MAX_TIMER_MS), 5 * MINUTE_MS),
-      trusted_sources: texts(),
-      allow_private_hosts: texts(),
-      sandbox: sandboxSchema,
-      sandbox_domains: texts(),
-      sandbox_writable: texts(),
+      allow: described(rules, 'Permission rules for calls that need no approval.'),
+      ask: described(rules, 'Permission rules for calls that always need approval.'),
+      deny: described(rules, 'Permission rules for calls that are never made.'),
+      approval_timeout_ms: described(
+        z._default(integerBetween(1, MAX_TIMER_MS), 5 * MINUTE_MS),
+        'How long an approval waits for an answer.',
+      ),
+      trusted_sources: described(texts(), 'Sources whose text does not count as untrusted.'),
+      allow_private_hosts: described(texts(), 'Hosts on a private network that the agent may fetch from.'),
+      sandbox: described(
+        sandboxSchema,
+        'Whether commands run in the sandbox. `required` refuses them where there is none.',
+      ),
+      sandbox_domains: described(texts(), 'Hosts that sandboxed commands may reach.'),
+      sandbox_writable: described(texts(), 'Further folders that sandboxed commands may write in.'),
 
-      compact_at_tokens: z._default(integerBetween(1000, 10_000_000), 120_000),
-      max_subagent_depth: z._default(integerBetween(0, 5), 2),
-      consolidate_memory: z._default(z.boolean(), true),
-      skill_dirs: texts('skills', 'workspace/.claude/skills'),
-      command_dirs: texts('commands', 'workspace/.claude/commands'),
-      agent_dirs: texts('agents', 'workspace/.claude/agents'),
-      settings_files: texts(
-        'workspace/.claude/settings.json',
-        'workspace/.claude/settings.local.json',
-        'workspace/.mcp.json',
+      compact_at_tokens: described(
+        z._default(integerBetween(1000, 10_000_000), 120_000),
+        'The size at which the older part of a conversation is summarised.',
+      ),
+      max_subagent_depth: described(
+        z._default(integerBetween(0, 5), 2),
+        'How deeply subagents may start subagents. 0 allows none.',
+      ),
+      consolidate_memory: described(
+        z._default(z.boolean(), true),
+        "Whether a nightly job tidies the agent's memory.",
+      ),
+      skill_dirs: described(texts('skills', 'workspace/.claude/skills'), 'The folders that hold skills.'),
+      command_dirs: described(
+        texts('commands', 'workspace/.claude/commands'),
+        'The folders that hold slash commands.',
+      ),
+      agent_dirs: described(
+        texts('agents', 'workspace/.claude/agents'),
+        'The folders that hold the definitions of subagents.',
+      ),
+      settings_files: described(
+        texts(
+          'workspace/.claude/settings.json',
+          'workspace/.claude/settings.local.json',
+          'workspace/.mcp.json',
+        ),
+        "Settings files in Claude Code's format that are read too.",
       ),
       hooks: hooksSchema,
-      mcp_servers: mcpServersSchema,
+      mcp_servers: described(mcpServersSchema, 'MCP servers by name, each with a `command` or a `url`.'),
     }),
     {},
   ),

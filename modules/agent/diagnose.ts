@@ -8,6 +8,7 @@ import { missingPrograms } from './bash/sandbox-status.ts';
 import type { AgentConfig } from './config.ts';
 import { KEY_VARIABLES } from './gateway/failures.ts';
 import { findEndpoint } from './gateway/providers.ts';
+import { ripgrepPath } from './ripgrep-path.ts';
 
 export async function diagnoseAgent(
   settings: AgentConfig,
@@ -88,8 +89,8 @@ async function diagnoseModel(
 }
 
 async function diagnoseRipgrep(): Promise<Diagnosis[]> {
-  const path = await import('@vscode/ripgrep').then(
-    ({ rgPath }) => rgPath,
+  const path = await ripgrepPath().then(
+    (rgPath) => rgPath,
     () => undefined,
   );
   if (path && findProgram(basename(path), dirname(path))) return [];

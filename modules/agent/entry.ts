@@ -8,5 +8,6 @@ export const agentEntry: ModuleEntry = {
   paths: ['/api/agent', '/api/spend', '/v1'],
   migrations: agentMigrations,
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

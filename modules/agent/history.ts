@@ -5,15 +5,10 @@ import { matchExpressions } from '../../daemon/lib/text/search-text.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { Store } from '../../daemon/storage/store.ts';
 import { decodeText, readFileBytes } from '../../daemon/text-file.ts';
+import type { ChangeList } from './responses.ts';
 
 const CHANGES_LISTED = 20;
 const DIFF_BYTES = 256 * 1024;
-
-/** Newest first. A text is null when it is too large or binary, and `after` also when the file has changed since. */
-export interface ChangeList {
-  count: number;
-  changes: { id: number; at: string; path: string; before: string | null; after: string | null }[];
-}
 
 export function findConversations(db: Store, query: string, limit: number): { id: string; title: string }[] {
   const chats = matchExpressions(query)

@@ -1,6 +1,7 @@
 import type { Cancel } from '../../daemon/clock.ts';
 import { RecentFailures } from '../../daemon/lib/recent-failures.ts';
 import { defineModule, type HealthReport, type ModuleContext } from '../../daemon/modules/contract.ts';
+import { requireFields, requireFunction } from '../../daemon/modules/registration.ts';
 import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
 import type { JobOutcome } from '../cron/index.ts';
 import { Agent } from './agent.ts';
@@ -18,24 +19,25 @@ import { agentJobType, toJobOutcome } from './job-type.ts';
 import { scheduleConsolidation } from './memory/nightly-job.ts';
 import { absentGuards, absentRestrictions } from './permissions/absent-guards.ts';
 import { Approvals } from './permissions/approvals.ts';
+import type { AgentResult } from './responses.ts';
 import { addApprovalRoutes } from './routes/approvals.ts';
 import { addConversationRoutes } from './routes/conversations.ts';
 import { addOpenAiRoutes } from './routes/openai.ts';
 import { addPermissionRoutes } from './routes/permissions.ts';
 import { addTurnRoutes } from './routes/turns.ts';
 import type { StandingRights } from './scheduled-command.ts';
-import type { AgentResult, Core } from './session.ts';
+import type { Core } from './session.ts';
 import { ConversationStore } from './store.ts';
-import type { Tool } from './tools/tool.ts';
+import { type AddedTool, AddedTools } from './tools/added-tools.ts';
 import { TurnStore } from './turn-store.ts';
 
 export type { Exchange } from './exchanges.ts';
 export type { Guard, PromptSection, Restrictions, Turn } from './extension.ts';
 export type { Completion, CompletionRequest } from './gateway/complete.ts';
-export type { Spend } from './gateway/routes.ts';
 export type { Action, Objection } from './permissions/actions.ts';
-export type { Answer, Approval } from './permissions/approvals.ts';
-export type { AgentResult, Attachment, TurnRequest } from './session.ts';
+export type { Answer } from './permissions/approvals.ts';
+export type { AgentResult, Approval, Spend } from './responses.ts';
+export type { Attachment, TurnRequest } from './session.ts';
 export type { Conversation } from './store.ts';
 export type { Tool } from './tools/tool.ts';
 
@@ -60,7 +62,7 @@ export interface AgentService
   findExchange(turnId: number): Exchange | undefined;
   /** The newest `limit` that began in the period, oldest first, from every conversation but subagents'. */
   exchangesBetween(fromMs: number, toMs: number, limit: number): Exchange[];
-  registerTool(tool: Tool): Cancel;
+  registerTool(tool: AddedTool): Cancel;
   registerPromptSection(section: PromptSection): Cancel;
   registerGuard(guard: Guard): Cancel;
   registerRestrictions(read: () => Promise<Restrictions>): Cancel;
@@ -89,7 +91,7 @@ export default defineModule({
       approvals: new Approvals(context),
       tasks: new BackgroundTasks(context, (id) => agent.isBusy(id)),
       sandbox: new SandboxStatus(context),
-      addedTools: new Set(),
+      addedTools: new AddedTools(),
       promptSections: new Set(),
       guards: new Set([absentGuards(context)]),
       restrictions: new Set([async () => absentRestrictions(context)]),
@@ -130,16 +132,21 @@ export default defineModule({
         return turn && toExchange(core, turn);
       },
       exchangesBetween: (...period) => core.turns.between(...period).map((turn) => toExchange(core, turn)),
-      registerTool: adderTo(core.addedTools),
-      registerPromptSection: adderTo(core.promptSections),
-      registerGuard: adderTo(core.guards),
-      registerRestrictions: adderTo(core.restrictions),
+      registerTool: (tool) => core.addedTools.add(tool),
+      registerPromptSection: adderTo(core.promptSections, (section) =>
+        requireFields('prompt section', section, { name: 'string', text: 'function' }),
+      ),
+      registerGuard: adderTo(core.guards, (guard) => requireFunction('guard', guard)),
+      registerRestrictions: adderTo(core.restrictions, (read) =>
+        requireFunction('source of restrictions', read),
+      ),
     };
   },
 });
 
-function adderTo<Item>(items: Set<Item>): (item: Item) => Cancel {
+function adderTo<Item>(items: Set<Item>, check: (item: Item) => void): (item: Item) => Cancel {
   return (item) => {
+    check(item);
     items.add(item);
     return () => items.delete(item);
   };
@@ -163,6 +170,7 @@ function agentHealth({
   sandbox,
   mcpProblems,
   hookFailures,
+  addedTools,
 }: Core): HealthReport {
   const report = gateway.health();
   const missing = sandbox.missing();
@@ -173,8 +181,9 @@ function agentHealth({
     waiting_approvals: approvals.list().length,
     sandbox: missing ? `none: ${missing}` : 'on',
     problem:
-      [report.problem, required, hookFailures.problem, ...mcpProblems.values()].filter(Boolean).join(' ') ||
-      undefined,
+      [report.problem, required, hookFailures.problem, ...mcpProblems.values(), ...addedTools.problems]
+        .filter(Boolean)
+        .join(' ') || undefined,
   };
 }
 

@@ -1,7 +1,8 @@
 import { PulseError } from '../../daemon/errors.ts';
 import type { JobOutcome, JobType } from '../cron/index.ts';
 import type { Agent } from './agent.ts';
-import type { AgentResult, Core } from './session.ts';
+import type { AgentResult } from './responses.ts';
+import type { Core } from './session.ts';
 
 /** Each run is a conversation of its own, so a job's cost does not grow with its history. */
 export function agentJobType(agent: Agent, core: Core): JobType {

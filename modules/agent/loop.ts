@@ -4,11 +4,10 @@ import { plural } from '../../daemon/text.ts';
 import { answerIn, CONTINUE_PROMPT, lastWordsIn } from './answer.ts';
 import type { ModelResult } from './gateway/gateway.ts';
 import { type Block, type Message, textOf } from './gateway/model.ts';
+import type { TurnStatus } from './responses.ts';
 
 /** How often one turn may ask for the rest of an answer that hit the output limit. */
 const MAX_CONTINUATIONS = 2;
-
-export type TurnStatus = 'success' | 'max_turns' | 'budget' | 'interrupted' | 'refused' | 'error';
 
 /** The conversation, which already ends with the user's new message. */
 export interface LoopTranscript {

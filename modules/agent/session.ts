@@ -4,20 +4,21 @@ import type { Shell } from './bash/sandbox.ts';
 import type { SandboxStatus } from './bash/sandbox-status.ts';
 import type { BackgroundTasks } from './bash/tasks.ts';
 import type { AgentConfig } from './config.ts';
+import type { TurnNews } from './events.ts';
 import type { Guard, PromptSection, Restrictions, Turn } from './extension.ts';
 import type { FileChanges } from './file-changes.ts';
 import type { Allowance } from './gateway/budget.ts';
 import type { Gateway } from './gateway/gateway.ts';
-import type { Usage } from './gateway/model.ts';
-import type { LoopResult } from './loop.ts';
 import type { McpServers } from './mcp/servers.ts';
 import type { Approvals } from './permissions/approvals.ts';
 import type { Permissions } from './permissions/check.ts';
 import type { OutsideText } from './permissions/outside-text.ts';
 import type { Places } from './permissions/places.ts';
+import type { AgentResult } from './responses.ts';
 import type { AgentDefinition } from './setup/definitions.ts';
 import type { Setup, SetupLoader } from './setup/setup.ts';
 import type { Conversation, ConversationStore, NewConversation } from './store.ts';
+import type { AddedTools } from './tools/added-tools.ts';
 import type { Tool } from './tools/tool.ts';
 import type { TurnStore } from './turn-store.ts';
 
@@ -32,7 +33,7 @@ export interface Core {
   approvals: Approvals;
   tasks: BackgroundTasks;
   sandbox: SandboxStatus;
-  addedTools: Set<Tool>;
+  addedTools: AddedTools;
   promptSections: Set<PromptSection>;
   guards: Set<Guard>;
   restrictions: Set<() => Promise<Restrictions>>;
@@ -98,18 +99,6 @@ export interface TurnRequest {
   onBegin?(turnId: number): void;
 }
 
-export interface AgentResult extends LoopResult {
-  conversation_id: string;
-  /** Null for a slash command. */
-  turn_id: number | null;
-  usage: Usage;
-  cost_usd: number;
-  /** Set when a tool that can change something has run, so that the same request should not simply be repeated. */
-  has_changed?: true;
-  /** The answer as JSON, when a schema was given. */
-  output?: unknown;
-}
-
 /** One turn of one conversation, as the agent itself sees it. */
 export interface Session {
   parts: Parts;
@@ -133,7 +122,7 @@ export interface Session {
   signal: AbortSignal;
   mayUse(toolName: string): boolean;
   /** Announces `agent.TYPE`. */
-  emit(type: string, data: object): void;
+  emit<Type extends keyof TurnNews>(type: Type, data: TurnNews[Type]): void;
   /** Ends the turn as `interrupted`. */
   stop(reason: string): void;
 }

@@ -1,17 +1,6 @@
+import type { TreeNode } from './responses.ts';
 import type { Core } from './session.ts';
 import type { Conversation } from './store.ts';
-import type { TurnRow } from './turn-store.ts';
-
-export interface TreeNode {
-  id: string;
-  title: string | null;
-  agent_type: string | null;
-  /** Of its latest turn. */
-  status: TurnRow['status'] | 'new';
-  /** With its subagents'. A turn counts once it has ended. */
-  cost_usd: number;
-  children: TreeNode[];
-}
 
 export function subagentTree(core: Core, { id, title, agent_type }: Conversation): TreeNode {
   const turns = core.turns.list(id);

@@ -2,7 +2,7 @@ import { searchableText } from '../../daemon/lib/text/search-text.ts';
 import type { Store } from '../../daemon/storage/store.ts';
 import { truncate } from '../../daemon/text.ts';
 import type { Block, Message } from './gateway/model.ts';
-import type { TurnStatus } from './loop.ts';
+import type { TurnStatus } from './responses.ts';
 
 const TITLE_LENGTH = 80;
 const SEARCHED_LENGTH = 50_000;

@@ -10,7 +10,8 @@ import type { Prompt } from './gateway/model.ts';
 import { runHooks } from './hooks.ts';
 import { type LoopOptions, type LoopResult, runLoop } from './loop.ts';
 import { openSession } from './open-session.ts';
-import type { AgentResult, Parts, Session, TurnRequest } from './session.ts';
+import type { AgentResult } from './responses.ts';
+import type { Parts, Session, TurnRequest } from './session.ts';
 import type { StructuredAnswer } from './structured.ts';
 import { Catalogue } from './tools/catalogue.ts';
 import { runCalls } from './tools/run-calls.ts';
@@ -40,7 +41,7 @@ export async function runTurn(
     root_turn_id: subagent.parent.root.turnId,
   };
   const emit: Session['emit'] = (type, data) =>
-    context.events.emit(
+    context.events.emit<string>(
       `agent.${type}`,
       { ...ids, ...lineage, ...data },
       { audience: conversation.owner, liveOnly: type === 'text' },
@@ -112,10 +113,9 @@ async function converse(session: Session, structured: StructuredAnswer | undefin
   parts.turns.start(turnId, parts.context.clock.now());
   transcript.addNotes([...opening.notes, ...(structured ? [structured.instruction] : [])]);
 
-  const [system, mcpTools] = await untilAborted(signal, () =>
-    Promise.all([systemPrompt(session), parts.mcp.tools(session.setup.mcpServers)]),
+  const [system, catalogue] = await untilAborted(signal, () =>
+    Promise.all([systemPrompt(session), Catalogue.open(session)]),
   );
-  const catalogue = new Catalogue(session, mcpTools);
   const compactor = new Compactor(session, transcript);
   const currentPrompt = (conversation = parts.conversations.get(conversationId)): Prompt => {
     const preamble = { system: system.blocks, tools: catalogue.definitions(conversation) };

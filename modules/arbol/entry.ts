@@ -40,5 +40,6 @@ export const arbolEntry: ModuleEntry = {
      );`,
   ],
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -5,8 +5,8 @@ import { arbolSchema, flowIndexPath } from './config.ts';
 import type { Engine } from './local/engine.ts';
 import { addRoutes } from './routes.ts';
 
-export type { FlowOverview, Overview } from './local/engine.ts';
-export type { ItemSummary, StoredStep } from './local/queue.ts';
+export type { StoredStep } from './local/queue.ts';
+export type { FlowOverview, ItemSummary, Overview } from './responses.ts';
 
 export default defineModule({
   name: 'arbol',

@@ -8,6 +8,7 @@ export function addRoutes({ api }: ArbolContext, engine: () => Promise<Engine>):
   const body = z.record(z.string(), z.unknown());
 
   api.route({
+    id: 'getArbol',
     method: 'GET',
     path: '/api/arbol',
     summary: 'The actions, pipelines and flows, with any problems',
@@ -15,6 +16,7 @@ export function addRoutes({ api }: ArbolContext, engine: () => Promise<Engine>):
     handle: async () => (await engine()).overview(),
   });
   api.route({
+    id: 'runAction',
     method: 'POST',
     path: '/api/arbol/actions/:name',
     summary: 'Run an action on the JSON body',
@@ -22,6 +24,7 @@ export function addRoutes({ api }: ArbolContext, engine: () => Promise<Engine>):
     handle: async ({ param, body }) => (await engine()).runAction(param('name'), body),
   });
   api.route({
+    id: 'runPipeline',
     method: 'POST',
     path: '/api/arbol/pipelines/:name',
     summary: 'Run a pipeline on the JSON body',
@@ -29,21 +32,25 @@ export function addRoutes({ api }: ArbolContext, engine: () => Promise<Engine>):
     handle: async ({ param, body }) => (await engine()).runPipeline(param('name'), body),
   });
   api.route({
+    id: 'triggerFlow',
     method: 'POST',
     path: '/api/arbol/flows/:id/trigger',
     summary: 'Run a flow now. With wait=true the answer is the finished run',
     query: z.object({ wait: z._default(z.stringbool(), false) }),
     status: 202,
+    otherStatuses: [200],
     handle: async ({ param, query: { wait } }) =>
       jsonReply(wait ? 200 : 202, await (await engine()).trigger(param('id'), wait)),
   });
   api.route({
+    id: 'retryFlowItems',
     method: 'POST',
     path: '/api/arbol/flows/:id/retry',
     summary: 'Put the items that were set aside back in the queue',
     handle: async ({ param }) => ({ requeued: (await engine()).requeue(param('id')) }),
   });
   api.route({
+    id: 'listFlowItems',
     method: 'GET',
     path: '/api/arbol/flows/:id/items',
     summary: "What became of a flow's items, newest first",
@@ -56,6 +63,7 @@ export function addRoutes({ api }: ArbolContext, engine: () => Promise<Engine>):
     },
   });
   api.route({
+    id: 'listItemSteps',
     method: 'GET',
     path: '/api/arbol/items/:id/steps',
     summary: "Each step's input, output, time and cost",

@@ -18,5 +18,6 @@ export const assistantEntry: ModuleEntry = {
      CREATE TABLE assistant_state (name TEXT PRIMARY KEY, json TEXT NOT NULL);`,
   ],
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -51,7 +51,7 @@ export default defineModule({
       await importOriginalTasks(assistant);
     });
     for (const type of ['job.finished', 'job.abandoned'] as const)
-      context.events.on(type, ({ data }) => tasks.settleAfterRun(String(data.name)));
+      context.events.on(type, ({ data }) => tasks.settleAfterRun(data.name));
     context.events.on('config.*', () => {
       assistant.heartbeatPause = undefined;
     });

@@ -1,21 +1,7 @@
 import type { Store } from '../../daemon/storage/store.ts';
+import type { Beat } from './responses.ts';
 
 export type HeartbeatAction = 'silent' | 'notify' | 'remind' | 'create_task';
-
-export interface Beat {
-  at: string;
-  status: 'unchanged' | 'done' | 'withheld' | 'paused' | 'failed';
-  action: HeartbeatAction | null;
-  message: string | null;
-  reason: string | null;
-  task_id: string | null;
-  model_called: boolean;
-  cost_usd: number;
-  /** Set when it failed because the model was unreachable or overloaded. */
-  is_transient?: true;
-  /** Sources that could not be read. */
-  problems: string[];
-}
 
 /** Each value is replaced whole, and bounded by whoever writes it. */
 interface Values {

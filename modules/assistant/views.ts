@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PulseError } from '../../daemon/errors.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { bytesReply, type Reply } from '../../daemon/http/replies.ts';
 import { readFileBytes, readTextFile } from '../../daemon/text-file.ts';
 import { localDate } from '../../daemon/time-zone.ts';
@@ -20,11 +21,13 @@ export interface View {
 
 const AVATAR_TYPES = { png: 'image/png', jpg: 'image/jpeg', jpeg: 'image/jpeg', webp: 'image/webp' };
 
-export function health({ assistant, identity }: View): object {
+export function health({ assistant, identity }: View): ResponseOf<'getAssistantHealth'> {
   const { clock, timezone, config } = assistant.context;
   const today = localDate(clock.now(), timezone);
   const { opinions: held, problem } = readOpinions(identity);
-  const problems = [assistant.heartbeatPause, ...assistant.identityProblems(), problem].filter(Boolean);
+  const problems = [assistant.heartbeatPause, ...assistant.identityProblems(), problem].flatMap(
+    (text) => text || [],
+  );
   const lastBeat = assistant.state.get('last_heartbeat');
 
   return {
@@ -41,7 +44,7 @@ export function health({ assistant, identity }: View): object {
   };
 }
 
-export function identity({ assistant, identity: who, startedAtMs }: View): object {
+export function identity({ assistant, identity: who, startedAtMs }: View): ResponseOf<'getIdentity'> {
   return {
     ...who.core,
     slug: who.slug,
@@ -51,7 +54,7 @@ export function identity({ assistant, identity: who, startedAtMs }: View): objec
   };
 }
 
-export function personality({ identity: who }: View): object {
+export function personality({ identity: who }: View): ResponseOf<'getPersonality'> {
   const { description, traits, anchors, preferences, companion, relationship, autonomy, writing, voice } =
     who;
   return {
@@ -67,7 +70,7 @@ export function personality({ identity: who }: View): object {
   };
 }
 
-export async function registry({ assistant }: View): Promise<object> {
+export async function registry({ assistant }: View): Promise<ResponseOf<'listAssistants'>> {
   const { primary, workers } = await assistant.roster();
   const assistants = [primary, ...workers].map(({ slug, core, isWorker }) => ({
     slug,
@@ -91,17 +94,17 @@ export function avatar({ identity: who }: View): Reply {
   return bytesReply(200, bytes, headers);
 }
 
-export function diary(view: View): object {
+export function diary(view: View): ResponseOf<'listDiaryEntries'> {
   const { rows, next_cursor } = newestFirst(readDiary(view.identity), view);
   return { entries: rows, next_cursor };
 }
 
-export function growth(view: View): object {
+export function growth(view: View): ResponseOf<'listGrowthEvents'> {
   const { rows, next_cursor } = newestFirst(readGrowth(view.identity), view);
   return { events: rows, next_cursor };
 }
 
-export function opinions({ identity: who }: View): object {
+export function opinions({ identity: who }: View): ResponseOf<'listOpinions'> {
   const { opinions: held, problem = null } = readOpinions(who);
   return { raw: readTextFile(opinionsPath(who)) ?? '', opinions: held, problem };
 }

@@ -1,7 +1,7 @@
 import type { AgentService, Answer, Approval } from '../agent/index.ts';
+import { chatKey } from './chat-key.ts';
 import type { StoredMessage } from './inbox.ts';
 import { isQuestion, questionsOf } from './prompts.ts';
-import { chatKey } from './surface.ts';
 
 interface Asked {
   approval: Approval;

@@ -1,14 +1,16 @@
 import { abortWith } from '../../daemon/abort.ts';
 import { type Cancel, SECOND_MS, sleep } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
+import type { IncomingMessage, Surface } from '../../daemon/lib/plugins/surface.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
+import { requireFields, requireName } from '../../daemon/modules/registration.ts';
+import { chatKey } from './chat-key.ts';
 import { CHAT_COMMANDS, hasPrivateOutput, parseCommand } from './commands.ts';
 import { Decisions } from './decisions.ts';
 import { ASKED_IN_PRIVATE } from './groups.ts';
 import type { Inbox, StoredMessage } from './inbox.ts';
 import { isQuestion, promptsFor } from './prompts.ts';
 import type { Replies, Reply } from './replies.ts';
-import { chatKey, type IncomingMessage, type Surface } from './surface.ts';
 import { conversationOf, replyAfterCrash, takeTurn } from './turn.ts';
 
 /** The agent restarts when its config is saved. A message waits this long for it. */
@@ -40,8 +42,8 @@ export class Dispatcher {
     this.context = context;
     this.inbox = inbox;
     this.replies = replies;
-    context.events.on('agent.approval', ({ data }) => this.ask(String(data.id)));
-    context.events.on('agent.decision', ({ data }) => this.decisions.remove(String(data.id)));
+    context.events.on('agent.approval', ({ data }) => this.ask(data.id));
+    context.events.on('agent.decision', ({ data }) => this.decisions.remove(data.id));
   }
 
   /** Accounts for what a crash cut short, and then takes up what waits. */
@@ -53,6 +55,23 @@ export class Dispatcher {
   }
 
   register(surface: Surface): Cancel {
+    requireFields('chat surface', surface, {
+      name: 'string',
+      allows: 'function',
+      maxTurns: 'number?',
+      timeoutMs: 'number?',
+      hasButtons: 'boolean?',
+      ownerChat: 'function?',
+      privateChat: 'function?',
+      open: 'function?',
+      showProgress: 'function?',
+    });
+    requireName(
+      'chat surface',
+      surface.name,
+      /^[a-z0-9][a-z0-9_.-]*$/,
+      'lower-case letters, digits, dots, dashes and underscores',
+    );
     this.surfaces.set(surface.name, {
       surface,
       sinceMs: this.context.clock.now(),
@@ -214,7 +233,7 @@ export class Dispatcher {
     const chats: string[] = [];
     for (const { surface } of this.surfaces.values()) {
       const isOrigin = origin?.surface === surface.name;
-      const privateChat = isOrigin ? surface.privateChat?.(origin) : surface.ownerChat();
+      const privateChat = isOrigin ? surface.privateChat?.(origin) : surface.ownerChat?.();
       const chat = isQuestion(approval)
         ? isOrigin && origin.chat
         : (privateChat ?? (isOrigin && origin.chat));
@@ -223,7 +242,10 @@ export class Dispatcher {
       chats.push(chatKey({ surface: surface.name, chat }));
       const isMoved = isOrigin && chat !== origin.chat;
       const preface = isOrigin && !isMoved ? '' : `In a conversation of ${approval.owner}:\n`;
-      const place = { hasButtons: surface.hasButtons, isGroup: isOrigin && privateChat !== undefined };
+      const place = {
+        hasButtons: surface.hasButtons ?? false,
+        isGroup: isOrigin && privateChat !== undefined,
+      };
       for (const { text, buttons } of promptsFor(approval, place))
         this.replies.say(surface.name, { chat, buttons }, preface + text);
       if (isMoved) this.replies.say(surface.name, { chat: origin.chat }, ASKED_IN_PRIVATE);

@@ -27,5 +27,6 @@ export const chatEntry: ModuleEntry = {
     'ALTER TABLE chat_messages ADD COLUMN is_typed INTEGER NOT NULL DEFAULT 0;',
     'ALTER TABLE chat_messages ADD COLUMN reply_chat TEXT;',
   ],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,6 +1,6 @@
 import { DAY_MS } from '../../daemon/clock.ts';
+import type { IncomingMessage } from '../../daemon/lib/plugins/surface.ts';
 import type { Store } from '../../daemon/storage/store.ts';
-import type { IncomingMessage } from './surface.ts';
 
 const KEPT_MS = 30 * DAY_MS;
 

@@ -8,7 +8,13 @@ import { IN_A_GROUP } from './groups.ts';
 import { Inbox } from './inbox.ts';
 import { Replies } from './replies.ts';
 
-export type { Button, IncomingMessage, Progress, ReplyDetails, Surface } from './surface.ts';
+export type {
+  Button,
+  IncomingMessage,
+  Progress,
+  ReplyDetails,
+  Surface,
+} from '../../daemon/lib/plugins/surface.ts';
 
 export interface ChatService
   extends Pick<Dispatcher, 'register' | 'receive' | 'health'>,
@@ -59,6 +65,7 @@ export default defineModule({
 
 function addRoute({ api }: ModuleContext, inbox: Inbox): void {
   api.route({
+    id: 'listChatMessages',
     method: 'GET',
     path: '/api/chat/messages',
     summary: 'What became of each chat message, newest first',

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
+import type { Button } from '../../daemon/lib/plugins/surface.ts';
 import { showInvisible } from '../../daemon/text.ts';
 import type { Approval } from '../agent/index.ts';
-import type { Button } from './surface.ts';
 
 /** With a longer call, the chat could not show all that the user would be allowing. */
 const SHOWN_LENGTH = 30_000;

@@ -1,7 +1,8 @@
+import type { ReplyDetails } from '../../daemon/lib/plugins/surface.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import { chatKey } from './chat-key.ts';
 import { ANSWERED_IN_PRIVATE } from './groups.ts';
 import type { Inbox, Outcome } from './inbox.ts';
-import { chatKey, type ReplyDetails } from './surface.ts';
 
 export interface Reply {
   outcome: Outcome;

@@ -1,12 +1,13 @@
 import { SECOND_MS } from '../../daemon/clock.ts';
 import type { PulseEvent } from '../../daemon/events.ts';
+import type { Surface } from '../../daemon/lib/plugins/surface.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
 import type { AgentResult, AgentService, Conversation } from '../agent/index.ts';
+import { chatKey } from './chat-key.ts';
 import { parseCommand } from './commands.ts';
 import type { Inbox, StoredMessage } from './inbox.ts';
 import type { Reply } from './replies.ts';
-import { chatKey, type Surface } from './surface.ts';
 
 const NO_WORDS = 'I finished, and had nothing to say.';
 
@@ -43,7 +44,7 @@ export async function takeTurn(parts: TurnParts, message: StoredMessage): Promis
         ? { text }
         : await context.watch(
             `Opening a message from ${surface.name}`,
-            surface.open({ text, content }, signal),
+            surface.open?.({ text, content }, signal) ?? Promise.resolve({ text }),
           );
     signal.throwIfAborted();
     // A command has effects without beginning a turn.

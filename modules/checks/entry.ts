@@ -14,5 +14,6 @@ export const checksEntry: ModuleEntry = {
        PRIMARY KEY (receipt, name)
      );`,
   ],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -12,6 +12,7 @@ export function addRoutes(context: ModuleContext, store: CheckStore): void {
   const { api, db, clock } = context;
 
   api.route({
+    id: 'getCheckState',
     method: 'GET',
     path: '/api/checks/:name/state',
     summary: 'What a check has seen',
@@ -19,6 +20,7 @@ export function addRoutes(context: ModuleContext, store: CheckStore): void {
   });
 
   api.route({
+    id: 'saveCheckState',
     method: 'PUT',
     path: '/api/checks/:name/state',
     summary: "Record what a check has seen. With a report, it counts once that run's output is in the outbox",
@@ -29,10 +31,12 @@ export function addRoutes(context: ModuleContext, store: CheckStore): void {
         store.setPending(`run:${run_id}`, name, has_report ? { state, nowMs: clock.now() } : null);
         if (!has_report) store.save(name, state);
       });
+      return {};
     },
   });
 
   api.route({
+    id: 'triageMail',
     method: 'POST',
     path: '/api/checks/email/triage',
     summary: 'Ask the model which of these mails are urgent',

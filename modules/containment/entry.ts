@@ -6,5 +6,6 @@ export const containmentEntry: ModuleEntry = {
   paths: [],
   openPaths: { '/hooks/containment-guard': 'loopback' },
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

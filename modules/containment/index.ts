@@ -45,6 +45,7 @@ export default defineModule({
 
     context.api.route(
       hookRoute(
+        'guardContainment',
         '/hooks/containment-guard',
         'Deny a write that puts private text outside the zones',
         async (event) => {

@@ -3,8 +3,9 @@ import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { CronConfig, JobSettings } from './config.ts';
 import type { Endings } from './endings.ts';
 import type { JobType } from './job-types.ts';
+import type { Run } from './responses.ts';
 import { Runner } from './runner.ts';
-import type { CronStore, Run } from './store.ts';
+import type { CronStore } from './store.ts';
 
 const CANCELLED = 'Cancelled on request.';
 const CRASHED = 'Pulse crashed or was killed during the run.';

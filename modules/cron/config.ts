@@ -4,7 +4,7 @@ import { isTable, parseConfig, valueAt } from '../../daemon/config/conform.ts';
 import { timeZoneName } from '../../daemon/config/load.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import { didYouMean } from '../../daemon/text.ts';
-import { describeFinding, integerBetween, someText } from '../../daemon/validate.ts';
+import { described, describeFinding, integerBetween, someText } from '../../daemon/validate.ts';
 import { DAY_MATCHES, Schedule } from './schedule.ts';
 
 /** The key that each type of job cannot do without. */
@@ -17,7 +17,7 @@ export const cronSchema = z.object({
   cron: z.prefault(
     z.object({
       enabled: z.optional(z.boolean()),
-      max_concurrent: z._default(integerBetween(1, 1000), 16),
+      max_concurrent: described(z._default(integerBetween(1, 1000), 16), 'How many jobs may run at once.'),
     }),
     {},
   ),
@@ -30,35 +30,74 @@ export type CronConfig = z.infer<typeof cronSchema>;
 const lowerCase = z.string().check(z.trim(), z.toLowerCase());
 
 export const jobSchema = z.object({
-  name: someText.check(z.trim(), z.maxLength(200)),
-  schedule: z.string(),
-  until: z.optional(
-    z.union([
-      z.string(),
-      z.pipe(
-        z.date(),
-        z.transform((date) => date.toISOString()),
-      ),
-    ]),
+  name: described(
+    someText.check(z.trim(), z.maxLength(200)),
+    "A unique name. The job's history and state are kept under it.",
   ),
-  type: z._default(lowerCase, 'script'),
-  command: z.optional(z.string()),
-  prompt: z.optional(z.string()),
-  model: z.optional(z.string()),
-  output: z._default(z.array(lowerCase), ['log']),
-  priority: z.optional(z.enum(['low', 'normal', 'urgent'])),
-  ack_within_ms: z.optional(integerBetween(1, MAX_TIMER_MS)),
-  escalate_to: z.optional(z.array(lowerCase).check(z.minLength(1))),
-  enabled: z._default(z.boolean(), true),
-  timezone: z.optional(timeZoneName),
-  missed: z._default(z.enum(['run-once', 'skip']), 'run-once'),
-  day_match: z.optional(z.enum(DAY_MATCHES)),
-  timeout_ms: z.optional(integerBetween(1, MAX_TIMER_MS)),
-  retries: z._default(integerBetween(0, 20), 0),
-  retry_delay_ms: z._default(integerBetween(0, MAX_TIMER_MS), SECOND_MS),
-  env: z._default(z.record(z.string(), z.string()), {}),
-  budget_usd: z.optional(z.number().check(z.gte(0))),
-  allow: z._default(z.array(z.string()), []),
+  schedule: described(z.string(), 'When it runs, as a cron expression.'),
+  until: described(
+    z.optional(
+      z.union([
+        z.string(),
+        z.pipe(
+          z.date(),
+          z.transform((date) => date.toISOString()),
+        ),
+      ]),
+    ),
+    'A date or a time after which it no longer runs. A date includes its day.',
+  ),
+  type: described(z._default(lowerCase, 'script'), '`script`, `claude` or `agent`.'),
+  command: described(z.optional(z.string()), 'The shell command of a `script` job.'),
+  prompt: described(z.optional(z.string()), 'What a `claude` or `agent` job asks.'),
+  model: described(z.optional(z.string()), 'The model of a `claude` or `agent` job.'),
+  output: described(
+    z._default(z.array(lowerCase), ['log']),
+    'The channels that get its output. `[]` sends nothing.',
+  ),
+  priority: described(
+    z.optional(z.enum(['low', 'normal', 'urgent'])),
+    'The priority of its output. `urgent` passes quiet hours.',
+  ),
+  ack_within_ms: described(
+    z.optional(integerBetween(1, MAX_TIMER_MS)),
+    'Escalates its output unless you acknowledge it within this time.',
+  ),
+  escalate_to: described(
+    z.optional(z.array(lowerCase).check(z.minLength(1))),
+    'The channels that it escalates to. Without it, those of `[notifications]`.',
+  ),
+  enabled: described(z._default(z.boolean(), true), 'A job that is switched off can still be run by hand.'),
+  timezone: described(
+    z.optional(timeZoneName),
+    "The IANA time zone of its schedule. Without it, the config's.",
+  ),
+  missed: described(
+    z._default(z.enum(['run-once', 'skip']), 'run-once'),
+    'Whether it runs once after a missed slot.',
+  ),
+  day_match: described(
+    z.optional(z.enum(DAY_MATCHES)),
+    'Whether the day of the month and the weekday must both match. Without it, `both`.',
+  ),
+  timeout_ms: described(
+    z.optional(integerBetween(1, MAX_TIMER_MS)),
+    'The limit for each attempt. Without it, 60 s for a script and 5 minutes for other types.',
+  ),
+  retries: described(z._default(integerBetween(0, 20), 0), 'How often a failed run is tried again.'),
+  retry_delay_ms: described(
+    z._default(integerBetween(0, MAX_TIMER_MS), SECOND_MS),
+    'The wait before the first retry. It doubles each time.',
+  ),
+  env: described(z._default(z.record(z.string(), z.string()), {}), 'Further environment variables.'),
+  budget_usd: described(
+    z.optional(z.number().check(z.gte(0))),
+    'The spending cap for one attempt. Without it, `turn_budget_usd`.',
+  ),
+  allow: described(
+    z._default(z.array(z.string()), []),
+    'Permission rules for what the agent may do in this job.',
+  ),
 });
 
 export type JobSettings = z.infer<typeof jobSchema> & { timeout_ms: number };

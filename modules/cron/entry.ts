@@ -7,5 +7,6 @@ export const cronEntry: ModuleEntry = {
   paths: ['/api/jobs', '/api/schedule'],
   migrations: cronMigrations,
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,23 +1,25 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Cancel } from '../../daemon/clock.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
+import { requireFields } from '../../daemon/modules/registration.ts';
 import { type ActiveRun, ActiveRuns, wasCutOff } from './active-runs.ts';
 import { cronSchema, type Job, readJobs } from './config.ts';
 import { Endings } from './endings.ts';
 import { JobList } from './job-list.ts';
 import type { JobType, SpendMeter } from './job-types.ts';
 import { adoptLaterRuns, importOriginalState, keepOriginalState } from './original-state.ts';
-import { cronHealth, describeJob, type JobOverview } from './overview.ts';
+import { cronHealth, describeJob } from './overview.ts';
 import { isQuiet } from './quiet.ts';
 import { markReplaced } from './replaced.ts';
 import { Reports } from './reports.ts';
+import type { JobOverview, Run } from './responses.ts';
 import { Retention } from './retention.ts';
 import { Retries } from './retries.ts';
 import { addRoutes } from './routes.ts';
 import { Schedule } from './schedule.ts';
 import { Scheduler } from './scheduler.ts';
 import { scriptJobType } from './script-job.ts';
-import { CronStore, type Run, type Trigger } from './store.ts';
+import { CronStore, type Trigger } from './store.ts';
 
 export type { JobOutcome, JobRequest, JobType, SpendMeter } from './job-types.ts';
 export type { JobOverview, Run, Schedule };
@@ -155,6 +157,7 @@ export default defineModule({
         };
       },
       registerType(name, type) {
+        requireFields('job type', { name, run: type }, { name: 'string', run: 'function' });
         types.set(name, type);
         if (!knownTypes.has(name)) {
           knownTypes.add(name);

@@ -1,12 +1,11 @@
 import { HOUR_MS, isoTime, isRecent } from '../../daemon/clock.ts';
 import { outageLength } from '../../daemon/transient.ts';
 import type { Job } from './config.ts';
+import type { JobStatus } from './responses.ts';
 import { Schedule, type Slots } from './schedule.ts';
 
 export const FAILURES_TO_TRIP = 3;
 export const COOL_DOWN_MS = 6 * HOUR_MS;
-
-export type JobStatus = 'ok' | 'failing' | 'tripped' | 'paused' | 'disabled' | 'invalid' | 'replaced';
 
 /** What is remembered about a job between runs and restarts. */
 export interface JobState {
@@ -136,7 +135,7 @@ export function statusOf(job: Job, state?: JobState): JobStatus {
   return state.failures > 0 || isInOutage(state) ? 'failing' : 'ok';
 }
 
-/** FNV-1a. It only has to tell an edit, and a real hash would load the crypto module at every start. */
+/** FNV-1a. It only has to tell an edit. Its values are stored, so another hash would make every job look edited. */
 function fingerprint(text: string): string {
   let value = 0x811c9dc5;
   for (let index = 0; index < text.length; index++)

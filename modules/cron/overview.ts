@@ -1,30 +1,13 @@
 import { isoTime } from '../../daemon/clock.ts';
 import type { HealthReport } from '../../daemon/modules/contract.ts';
 import { plural } from '../../daemon/text.ts';
-import type { Job, JobSettings } from './config.ts';
+import type { Job } from './config.ts';
 import type { JobList } from './job-list.ts';
-import { COOL_DOWN_MS, isInOutage, type JobStatus, statusOf } from './job-state.ts';
+import { COOL_DOWN_MS, isInOutage, statusOf } from './job-state.ts';
 import { briefly } from './reports.ts';
+import type { JobOverview } from './responses.ts';
 import type { Scheduler } from './scheduler.ts';
-import type { CronStore, Run } from './store.ts';
-
-export interface JobOverview {
-  name: string;
-  type: string | null;
-  schedule: string;
-  /** The schedule in words, or what has replaced the job. */
-  description: string | null;
-  timezone: string;
-  until: string | null;
-  day_match: JobSettings['day_match'] | null;
-  budget_usd: number | null;
-  missed: JobSettings['missed'] | null;
-  status: JobStatus;
-  problem: string | null;
-  failures: number;
-  next_run_at: string | null;
-  last_run: Run | null;
-}
+import type { CronStore } from './store.ts';
 
 export function describeJob(
   job: Job,

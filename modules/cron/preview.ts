@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { isoTime } from '../../daemon/clock.ts';
 import { timeZoneName } from '../../daemon/config/load.ts';
 import { queryInteger } from '../../daemon/http/api.ts';
+import type { Preview } from './responses.ts';
 import { DAY_MATCHES, Schedule } from './schedule.ts';
 
 export const previewRequest = z.object({
@@ -21,12 +22,6 @@ export const previewRequest = z.object({
   count: z._default(queryInteger(1, 1000), 5),
   day_match: z._default(z.enum(DAY_MATCHES), 'both'),
 });
-
-export interface Preview {
-  description: string;
-  timezone: string;
-  runs: string[];
-}
 
 export function previewSchedule(
   request: z.infer<typeof previewRequest>,

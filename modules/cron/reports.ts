@@ -4,7 +4,8 @@ import { shellQuote, truncate } from '../../daemon/text.ts';
 import type { NewNotification, NotifyService } from '../notify/index.ts';
 import type { JobSettings } from './config.ts';
 import { COOL_DOWN_MS, FAILURES_TO_TRIP } from './job-state.ts';
-import type { CronStore, Run, RunResult } from './store.ts';
+import type { Run } from './responses.ts';
+import type { CronStore, RunResult } from './store.ts';
 
 /** Events and job listings are many, so they carry only the start of a run's output. */
 const BRIEF_LENGTH = 2000;

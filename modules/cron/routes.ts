@@ -5,6 +5,7 @@ import { jsonReply } from '../../daemon/http/replies.ts';
 import type { JobState } from './job-state.ts';
 import { describeJob } from './overview.ts';
 import { previewRequest, previewSchedule } from './preview.ts';
+import type { Run, StartedRun } from './responses.ts';
 import type { Scheduler, SchedulerParts } from './scheduler.ts';
 
 export interface RouteParts extends SchedulerParts {
@@ -12,15 +13,16 @@ export interface RouteParts extends SchedulerParts {
   onStateChange(): void;
 }
 
-const STATE_ACTIONS: { action: string; summary: string; change: Partial<JobState> }[] = [
-  { action: 'pause', summary: "Skip a job's slots until it is resumed", change: { paused: 1 } },
-  { action: 'resume', summary: 'Let a paused job run again', change: { paused: 0 } },
-  {
-    action: 'reset',
-    summary: "Clear a job's failures and close its breaker",
-    change: { failures: 0, tripped_at: null },
-  },
-];
+const STATE_ACTIONS: { action: 'pause' | 'resume' | 'reset'; summary: string; change: Partial<JobState> }[] =
+  [
+    { action: 'pause', summary: "Skip a job's slots until it is resumed", change: { paused: 1 } },
+    { action: 'resume', summary: 'Let a paused job run again', change: { paused: 0 } },
+    {
+      action: 'reset',
+      summary: "Clear a job's failures and close its breaker",
+      change: { failures: 0, tripped_at: null },
+    },
+  ];
 
 export function addRoutes(parts: RouteParts): void {
   addReadingRoutes(parts);
@@ -31,6 +33,7 @@ function addReadingRoutes(parts: RouteParts): void {
   const { context, list, store } = parts;
 
   context.api.route({
+    id: 'listJobs',
     method: 'GET',
     path: '/api/jobs',
     summary: 'List the jobs, in the order of the config',
@@ -46,6 +49,7 @@ function addReadingRoutes(parts: RouteParts): void {
   });
 
   context.api.route({
+    id: 'getJob',
     method: 'GET',
     path: '/api/jobs/:name',
     summary: 'One job',
@@ -54,6 +58,7 @@ function addReadingRoutes(parts: RouteParts): void {
   });
 
   context.api.route({
+    id: 'listRuns',
     method: 'GET',
     path: '/api/jobs/:name/runs',
     summary: "A job's runs and skipped slots, newest first",
@@ -72,6 +77,7 @@ function addReadingRoutes(parts: RouteParts): void {
   });
 
   context.api.route({
+    id: 'previewSchedule',
     method: 'GET',
     path: '/api/schedule/preview',
     summary: 'The next times of a schedule',
@@ -84,7 +90,13 @@ function addReadingRoutes(parts: RouteParts): void {
 function addControlRoutes(parts: RouteParts): void {
   const { context, list, store, active, scheduler, retries, endings } = parts;
 
-  const runJob = async (name: string, wait: boolean): Promise<object> => {
+  const storedRun = (id: number): Run => {
+    const run = store.run(id);
+    if (run) return run;
+    throw new PulseError('not_found', 'The run has ended, and is no longer in the history.');
+  };
+
+  const runJob = async (name: string, wait: boolean): Promise<StartedRun> => {
     const { id, finished } = scheduler.runNow(name, 'manual');
     if (!wait) return { run_id: id };
 
@@ -106,16 +118,19 @@ function addControlRoutes(parts: RouteParts): void {
     handle: ({ name, wait }) => runJob(name, wait),
   });
   context.api.route({
+    id: 'runJob',
     method: 'POST',
     path: '/api/jobs/:name/run',
     summary: 'Run a job now. With wait=true the answer is the finished run',
     query: z.object({ wait: z._default(z.stringbool(), false) }),
     status: 202,
+    otherStatuses: [200],
     handle: async ({ param, query: { wait } }) =>
       jsonReply(wait ? 200 : 202, await runJob(param('name'), wait)),
   });
 
   context.api.route({
+    id: 'cancelJob',
     method: 'POST',
     path: '/api/jobs/:name/cancel',
     summary: "End a job's current run, or its wait to be tried again",
@@ -124,19 +139,20 @@ function addControlRoutes(parts: RouteParts): void {
       const [retry] = run ? [] : retries.of(param('name'));
       if (retry) {
         endings.giveUp(retry, 'cancelled');
-        return store.run(retry.run_id);
+        return storedRun(retry.run_id);
       }
       if (!run)
         throw new PulseError('job_not_running', `The job "${list.find(param('name')).name}" is not running.`);
 
       run.cancel();
       await run.finished;
-      return store.run(run.id);
+      return storedRun(run.id);
     },
   });
 
   for (const { action, summary, change } of STATE_ACTIONS) {
     context.api.route({
+      id: `${action}Job`,
       method: 'POST',
       path: `/api/jobs/:name/${action}`,
       summary,

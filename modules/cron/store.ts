@@ -1,10 +1,10 @@
 import { isoTime } from '../../daemon/clock.ts';
 import type { Store } from '../../daemon/storage/store.ts';
 import type { JobState } from './job-state.ts';
+import type { Run, RunStatus } from './responses.ts';
 import type { SlotPlan } from './slots.ts';
 
 export type Trigger = 'schedule' | 'catch-up' | 'manual' | 'webhook';
-export type RunStatus = 'running' | 'ok' | 'quiet' | 'error' | 'timeout' | 'interrupted' | 'skipped';
 
 export interface RunResult {
   status: RunStatus;
@@ -35,8 +35,6 @@ interface RunRecord<Time> extends RunResult {
   retry_at: Time | null;
   notification_id: string | null;
 }
-
-export type Run = RunRecord<string>;
 type RunRow = Omit<RunRecord<number>, 'is_transient'> & { is_transient: 0 | 1; recorded_at: number };
 
 export class CronStore {

@@ -3,7 +3,8 @@ import type { Store } from '../../daemon/storage/store.ts';
 import { configuredJobs } from './configured-jobs.ts';
 import { JobList } from './job-list.ts';
 import { newState, stateForConfig } from './job-state.ts';
-import { describeJob, type JobOverview } from './overview.ts';
+import { describeJob } from './overview.ts';
+import type { JobOverview } from './responses.ts';
 import { CronStore } from './store.ts';
 
 /** The jobs as a daemon that started now would list them, from the config and whatever is stored. */

@@ -1,14 +1,8 @@
 import { HOUR_MS, isoTime } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
+import type { Timeline } from './responses.ts';
 
 const TIMELINE_SLOTS = 96;
-
-export interface Timeline {
-  from: string;
-  slots: number;
-  slot_ms: number;
-  marks: { job: string; slot: number; status: string; count: number }[];
-}
 
 /** Every job's runs and skips, in slots of time. */
 export function timeline({ db, clock }: Pick<ModuleContext, 'db' | 'clock'>, hours: number): Timeline {

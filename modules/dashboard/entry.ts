@@ -4,5 +4,6 @@ export const dashboardEntry: ModuleEntry = {
   name: 'dashboard',
   sections: ['dashboard'],
   paths: ['/api/dashboard'],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

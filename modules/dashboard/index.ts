@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { newestFirstQuery, queryInteger } from '../../daemon/http/api.ts';
+import type { Handled, OperationId } from '../../daemon/http/operations.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import type { Schema } from '../../daemon/validate.ts';
 import type { Life } from './life.ts';
@@ -20,13 +21,15 @@ export default defineModule({
     let loading: Promise<Life> | undefined;
     const life = (): Promise<Life> => (loading ??= import('./life.ts').then(({ Life }) => new Life(context)));
     const records = () => import('./records.ts');
-    const view = <Query>(
+    const view = <Id extends OperationId, Query>(
+      id: Id,
       name: string,
       summary: string,
       query: Schema<Query>,
-      read: (query: Query) => unknown,
+      read: (query: Query) => Handled<Id>,
     ): void =>
       api.route({
+        id,
         method: 'GET',
         path: `/api/dashboard/${name}`,
         summary,
@@ -35,47 +38,56 @@ export default defineModule({
       });
     const nothing = z.object({});
 
-    view('life', 'Categories, domains and overdue reviews', nothing, async () => (await life()).overview());
+    view('getLifeOverview', 'life', 'Categories, domains and overdue reviews', nothing, async () =>
+      (await life()).overview(),
+    );
     view(
+      'getLifeCategory',
       'category',
       'The files of a category',
       z.object({ name: z.string(), limit: tileLimit }),
       async ({ name, limit }) => (await life()).category(name, limit),
     );
     view(
+      'getLifePlace',
       'place',
       'The file or folder that an address means',
       z.object({ path: z.string(), limit: tileLimit }),
       async ({ path, limit }) => (await life()).place(path, limit),
     );
-    view('messages', 'Notifications that wait to be acknowledged', nothing, async () =>
+    view('listWaitingMessages', 'messages', 'Notifications that wait to be acknowledged', nothing, async () =>
       (await records()).waitingMessages(context.db),
     );
     view(
+      'getTimeline',
       'timeline',
       "Every job's runs and skips, in slots of time",
       z.object({ hours: z._default(queryInteger(1, 2160), 24) }),
       async ({ hours }) => (await records()).timeline(context, hours),
     );
     view(
+      'getSpendHistory',
       'spend',
       'Spend by day, source and model',
       z.object({ days: z._default(queryInteger(1, 400), 30) }),
       async ({ days }) => (await records()).spendHistory(context, days),
     );
     view(
+      'listStoredEvents',
       'events',
       'Stored events, newest first',
       z.object({ ...newestFirstQuery, prefix: z._default(z.string(), ''), status: z.optional(z.string()) }),
       async (query) => (await records()).storedEvents(context, query),
     );
     view(
+      'searchRecords',
       'search',
       'Conversations and notifications that hold some words',
       z.object({ q: z.string(), limit: z._default(queryInteger(1, 50), 6) }),
       async ({ q, limit }) => (await records()).searchRecords(context, q, limit),
     );
     view(
+      'listFileChanges',
       'changes',
       "The agent's changes to files that can be undone",
       z.object({ conversation: z.string() }),

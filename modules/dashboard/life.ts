@@ -1,7 +1,7 @@
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import type { Entry, UserIndexService } from '../user-index/index.ts';
-import type { Category, LifeOverview, Place, Shelf, Tile } from './views.ts';
+import type { Category, LifeOverview, Place, Shelf, Tile } from './responses.ts';
 
 const SCHEMA_ORDER = ['identity', 'voice', 'mind', 'taste', 'shape', 'ops'];
 const TILES_PER_CATEGORY = 8;
@@ -66,7 +66,8 @@ export class Life {
 
   constructor(context: ModuleContext) {
     this.context = context;
-    context.events.on('user.*', ({ data: { path } }) => {
+    context.events.on('user.*', ({ data }) => {
+      const path = 'path' in data ? data.path : undefined;
       // The other files of a folder may inherit from its README.
       const isAlone = typeof path === 'string' && !/readme\.md$/i.test(path);
       if (isAlone && this.changed.size < MOST_PATCHES) this.changed.add(path);

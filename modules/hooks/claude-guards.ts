@@ -26,7 +26,7 @@ export function addClaudeGuards(context: ModuleContext<HooksConfig>): object {
   };
 
   context.api.route(
-    hookRoute('/hooks/skill-guard', 'Deny a skill that is in blocked_skills', (event) => {
+    hookRoute('guardSkill', '/hooks/skill-guard', 'Deny a skill that is in blocked_skills', (event) => {
       const input = inputOf(event);
       if (!input) return undefined;
 
@@ -42,7 +42,7 @@ export function addClaudeGuards(context: ModuleContext<HooksConfig>): object {
   );
 
   context.api.route(
-    hookRoute('/hooks/agent-guard', 'Advise on how a subagent is started', (event) => {
+    hookRoute('guardSubagent', '/hooks/agent-guard', 'Advise on how a subagent is started', (event) => {
       const input = inputOf(event);
       if (!input) return undefined;
 

@@ -1,12 +1,22 @@
 import * as z from 'zod/mini';
+import { described } from '../../daemon/validate.ts';
 
 export const hooksSchema = z.object({
   hooks: z.prefault(
     z.object({
       enabled: z.optional(z.boolean()),
-      skill_guard: z._default(z.boolean(), true),
-      agent_guard: z._default(z.boolean(), true),
-      blocked_skills: z._default(z.array(z.string().check(z.trim(), z.toLowerCase())), ['keybindings-help']),
+      skill_guard: described(
+        z._default(z.boolean(), true),
+        'Whether Claude Code is denied the skills in `blocked_skills`.',
+      ),
+      agent_guard: described(
+        z._default(z.boolean(), true),
+        'Whether Claude Code gets advice when it starts a subagent.',
+      ),
+      blocked_skills: described(
+        z._default(z.array(z.string().check(z.trim(), z.toLowerCase())), ['keybindings-help']),
+        'The skills that the skill guard denies.',
+      ),
     }),
     {},
   ),

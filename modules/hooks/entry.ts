@@ -15,5 +15,6 @@ export const hooksEntry: ModuleEntry = {
        reason TEXT NOT NULL
      );`,
   ],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { parseRecord } from '../../daemon/lib/files/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
@@ -12,7 +13,10 @@ import type { PatternsReading } from './patterns.ts';
 const EVENT_COUNT = 100;
 
 /** The answer of `GET /api/security`, in the original's shape. */
-export function securityOverview(context: ModuleContext, { patterns, problem }: PatternsReading): object {
+export function securityOverview(
+  context: ModuleContext,
+  { patterns, problem }: PatternsReading,
+): ResponseOf<'getSecurity'> {
   const events: Table[] = [
     ...latestEvents(context, EVENT_COUNT).map((event) => ({ ...event })),
     ...originalEvents(context.paths.root),
@@ -72,7 +76,7 @@ function originalEvents(root: string): Table[] {
     .flatMap(readRecords);
 }
 
-function installedHooks({ paths, env, secrets }: ModuleContext): object[] {
+function installedHooks({ paths, env, secrets }: ModuleContext): ResponseOf<'getSecurity'>['hooks'] {
   const [settings] = readRecords(resolveUserPath(paths.home, '~/.claude/settings.json', env));
   const tables = (list: unknown): Table[] => (Array.isArray(list) ? list.filter(isTable) : []);
 

@@ -43,6 +43,7 @@ export function addSecurityRoutes(context: ModuleContext, read: () => Promise<Pa
   const { api, paths } = context;
 
   api.route({
+    id: 'getSecurity',
     method: 'GET',
     path: '/api/security',
     summary: 'The security patterns and rules, and what they have caught',
@@ -50,6 +51,7 @@ export function addSecurityRoutes(context: ModuleContext, read: () => Promise<Pa
     handle: async () => (await import('./overview.ts')).securityOverview(context, await read()),
   });
   api.route({
+    id: 'listGuards',
     method: 'GET',
     path: '/api/security/hooks-detail',
     summary: 'What each guard does',
@@ -61,6 +63,7 @@ export function addSecurityRoutes(context: ModuleContext, read: () => Promise<Pa
   });
 
   api.route({
+    id: 'changeSecurityPattern',
     method: 'POST',
     path: '/api/security/patterns',
     summary: 'Add, edit or remove one entry of PATTERNS.yaml',
@@ -87,6 +90,7 @@ export function addSecurityRoutes(context: ModuleContext, read: () => Promise<Pa
     },
   });
   api.route({
+    id: 'saveSecurityRules',
     method: 'POST',
     path: '/api/security/rules',
     summary: 'Replace SECURITY_RULES.md',

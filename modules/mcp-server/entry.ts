@@ -4,5 +4,6 @@ export const mcpServerEntry: ModuleEntry = {
   name: 'mcp-server',
   sections: ['mcp_server'],
   paths: ['/mcp'],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

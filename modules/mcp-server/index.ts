@@ -10,6 +10,7 @@ export default defineModule({
 
   start(context): void {
     context.api.route({
+      id: 'callMcp',
       method: 'POST',
       path: '/mcp',
       summary: "The Model Context Protocol, with the tools that the token's scopes allow",
@@ -19,12 +20,17 @@ export default defineModule({
     });
 
     // A client asks for these to open a stream or end a session. The protocol's "there is none" is a 405.
-    for (const method of ['GET', 'DELETE'] as const) {
+    for (const [id, method] of [
+      ['openMcpStream', 'GET'],
+      ['endMcpSession', 'DELETE'],
+    ] as const) {
       context.api.route({
+        id,
         method,
         path: '/mcp',
         summary: 'Always 405: the MCP server keeps no session',
         scopes: SCOPES,
+        otherStatuses: [405],
         handle: () =>
           jsonReply(405, { error: { code: 'invalid_request', message: 'Use POST.' } }, { allow: 'POST' }),
       });

@@ -1,7 +1,7 @@
 import { hash, randomBytes } from 'node:crypto';
 import { DAY_MS, MINUTE_MS } from '../../daemon/clock.ts';
+import type { OutgoingMessage } from '../../daemon/lib/plugins/channel.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import type { OutgoingMessage } from './channel.ts';
 import type { Outbox } from './outbox.ts';
 
 /** Counted from the end of the time to acknowledge. It outlasts a weekend. */

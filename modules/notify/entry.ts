@@ -8,5 +8,6 @@ export const notifyEntry: ModuleEntry = {
   channels: ['log', 'ntfy', 'email', 'discord', 'webhook', 'desktop'],
   migrations: notifyMigrations,
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

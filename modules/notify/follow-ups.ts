@@ -1,12 +1,13 @@
 import { type Cancel, MINUTE_MS, SECOND_MS } from '../../daemon/clock.ts';
+import type { NewNotification } from '../../daemon/lib/plugins/channel.ts';
 import { clockTime } from '../../daemon/lib/time/wall-time.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
 import { restNote } from './channel.ts';
 import { FollowUpStore, type HeldDelivery } from './follow-up-store.ts';
-import type { NewNotification } from './new-notification.ts';
 import { LONGEST_TIMER_MS } from './queue.ts';
-import type { DeliveryKind, NotificationRow } from './store.ts';
+import type { DeliveryKind } from './responses.ts';
+import type { NotificationRow } from './store.ts';
 
 export const DIGEST_SOURCE = 'digest';
 

@@ -1,12 +1,8 @@
 import { isoTime } from '../../daemon/clock.ts';
 import type { Store } from '../../daemon/storage/store.ts';
+import type { WaitingMessages } from './responses.ts';
 
 const MESSAGES_LISTED = 10;
-
-export interface WaitingMessages {
-  count: number;
-  messages: { id: string; title: string | null; message: string; created_at: string; has_failed: boolean }[];
-}
 
 /** Those that asked to be acknowledged, are urgent, or could not be delivered. */
 export function waitingMessages(db: Store): WaitingMessages {

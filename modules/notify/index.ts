@@ -13,11 +13,18 @@ import { notifySchema } from './config.ts';
 import { DeadMansSwitch } from './dead-mans-switch.ts';
 import { Outbox } from './outbox.ts';
 import type { QuietHours } from './quiet-hours.ts';
+import type { Notification } from './responses.ts';
 import { addRoutes } from './routes.ts';
-import { type Notification, OutboxStore } from './store.ts';
+import { OutboxStore } from './store.ts';
 
-export type { Channel, OutgoingMessage, OutgoingPart, Priority, SendResult } from './channel.ts';
-export type { NewNotification } from './new-notification.ts';
+export type {
+  Channel,
+  NewNotification,
+  OutgoingMessage,
+  OutgoingPart,
+  Priority,
+  SendResult,
+} from '../../daemon/lib/plugins/channel.ts';
 export type { Notification };
 
 export interface NotifyService

@@ -1,14 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { type Cancel, isRecent, MINUTE_MS } from '../../daemon/clock.ts';
+import type { Channel, NewNotification, Priority, SendResult } from '../../daemon/lib/plugins/channel.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
+import { requireFields, requireName } from '../../daemon/modules/registration.ts';
 import { truncate } from '../../daemon/text.ts';
-import { type Channel, noSuchChannel, type Priority, type SendResult } from './channel.ts';
+import { noSuchChannel } from './channel.ts';
 import type { NotifyConfig } from './config.ts';
 import { DIGEST_SOURCE, FollowUps } from './follow-ups.ts';
-import type { NewNotification } from './new-notification.ts';
 import { ChannelQueue } from './queue.ts';
 import { isQuiet } from './quiet-hours.ts';
-import type { DeliveryKind, NewDelivery, NotificationRow, OutboxStore } from './store.ts';
+import type { DeliveryKind } from './responses.ts';
+import type { NewDelivery, NotificationRow, OutboxStore } from './store.ts';
 
 /** How long messages wait for a channel whose module has stopped. It outlasts that module's back-off. */
 const CHANNEL_RETURN_MS = 10 * MINUTE_MS;
@@ -102,6 +104,20 @@ export class Outbox {
   }
 
   registerChannel(channel: Channel): Cancel {
+    requireFields('channel', channel, {
+      name: 'string',
+      send: 'function',
+      limit: 'object?',
+      split: 'function?',
+      missingSetting: 'function?',
+      catchUp: 'function?',
+    });
+    requireName('channel', channel.name, /^[^\s\p{Lu}]+$/u, 'a word in lower case');
+    if (channel.limit)
+      requireFields(`limit of the channel "${channel.name}"`, channel.limit, {
+        size: 'number',
+        measure: 'function',
+      });
     this.channels.set(channel.name, channel);
     this.removed.delete(channel.name);
     this.wake(channel.name);

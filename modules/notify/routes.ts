@@ -2,11 +2,12 @@ import * as z from 'zod/mini';
 import { DAY_MS, MINUTE_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { type Caller, mayRead, newestFirstQuery, toPage } from '../../daemon/http/api.ts';
+import { PRIORITIES } from '../../daemon/lib/plugins/channel.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { integerBetween, someText } from '../../daemon/validate.ts';
-import { PRIORITIES } from './channel.ts';
 import type { Outbox } from './outbox.ts';
-import type { Notification, OutboxStore } from './store.ts';
+import type { Notification } from './responses.ts';
+import type { OutboxStore } from './store.ts';
 
 const DEFAULT_SNOOZE_MS = 10 * MINUTE_MS;
 const LONGEST_WAIT_MS = 30 * DAY_MS;
@@ -57,6 +58,7 @@ export function addRoutes(context: ModuleContext, outbox: Outbox, store: OutboxS
 
   api.command({ type: 'notify', scopes: ['notify'], input: notificationRequest, handle: notify });
   api.route({
+    id: 'sendNotification',
     method: 'POST',
     path: '/api/notifications',
     summary: 'Store a notification and send it',
@@ -67,6 +69,7 @@ export function addRoutes(context: ModuleContext, outbox: Outbox, store: OutboxS
   });
 
   api.route({
+    id: 'listNotifications',
     method: 'GET',
     path: '/api/notifications',
     summary: 'List notifications, newest first',
@@ -79,6 +82,7 @@ export function addRoutes(context: ModuleContext, outbox: Outbox, store: OutboxS
   });
 
   api.route({
+    id: 'getNotification',
     method: 'GET',
     path: '/api/notifications/:id',
     summary: 'What became of a notification on each channel',
@@ -87,6 +91,7 @@ export function addRoutes(context: ModuleContext, outbox: Outbox, store: OutboxS
   });
 
   api.route({
+    id: 'acknowledgeNotification',
     method: 'POST',
     path: '/api/notifications/:id/ack',
     summary: 'Acknowledge a notification, so that it is neither escalated nor sent again',
@@ -94,11 +99,12 @@ export function addRoutes(context: ModuleContext, outbox: Outbox, store: OutboxS
     handle({ param, caller }) {
       const { id } = visibleTo(caller, param('id'));
       outbox.acknowledge(id);
-      return store.find(id);
+      return visibleTo(caller, id);
     },
   });
 
   api.route({
+    id: 'snoozeNotification',
     method: 'POST',
     path: '/api/notifications/:id/snooze',
     summary: 'Send a notification again later',
@@ -115,7 +121,7 @@ export function addRoutes(context: ModuleContext, outbox: Outbox, store: OutboxS
         );
 
       outbox.snooze(id, nowMs + waitMs);
-      return store.find(id);
+      return visibleTo(caller, id);
     },
   });
 }

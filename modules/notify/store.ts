@@ -1,7 +1,8 @@
 import { backoffMs, DAY_MS, HOUR_MS, isoTime, MINUTE_MS } from '../../daemon/clock.ts';
+import type { Priority } from '../../daemon/lib/plugins/channel.ts';
 import type { KeptSince } from '../../daemon/storage/retention-clock.ts';
 import type { Store } from '../../daemon/storage/store.ts';
-import type { Priority } from './channel.ts';
+import type { DeliveryKind, DeliveryStatus, Notification } from './responses.ts';
 
 const KEPT_MS = 30 * DAY_MS;
 const KEPT_NOTIFICATIONS = 10_000;
@@ -10,10 +11,6 @@ const KEPT_NOTIFICATIONS = 10_000;
 const FIRST_REST_MS = MINUTE_MS;
 const LONGEST_REST_MS = HOUR_MS;
 const LONGEST_PAUSE_MS = DAY_MS;
-
-export type DeliveryStatus = 'pending' | 'held' | 'sent' | 'failed';
-
-export type DeliveryKind = 'first' | 'escalation' | 'reminder';
 
 /** What is known of a notification when it is stored. */
 export interface NotificationFacts {
@@ -59,19 +56,6 @@ export type NewDelivery = Pick<DeliveryRow, 'channel' | 'status' | 'reason' | 'f
 /** A delivery with what it is to say. */
 export type Delivery = DeliveryRow &
   Pick<NotificationRow, 'source' | 'priority' | 'title' | 'message' | 'details' | 'ack_within_ms'>;
-
-export interface Notification
-  extends Pick<NotificationRow, 'id' | 'source' | 'priority' | 'title' | 'message' | 'key' | 'repeats'> {
-  created_at: string;
-  escalate_at: string | null;
-  escalated_at: string | null;
-  acknowledged_at: string | null;
-  snoozed_until: string | null;
-  deliveries: (Pick<DeliveryRow, 'channel' | 'status' | 'attempts' | 'reason' | 'kind' | 'digest_id'> & {
-    next_attempt_at: string | null;
-    finished_at: string | null;
-  })[];
-}
 
 export class OutboxStore {
   private readonly db: Store;

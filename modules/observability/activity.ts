@@ -4,6 +4,7 @@ import { MINUTE_MS } from '../../daemon/clock.ts';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import type { PulseEvent } from '../../daemon/events.ts';
 import { resolveUserPath } from '../../daemon/home.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { tailRecords } from '../../daemon/lib/files/json-lines.ts';
 import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
@@ -78,7 +79,7 @@ export function voiceEvents({ paths }: ModuleContext, count = LISTED): Promise<T
   return tailRecords(join(paths.root, 'MEMORY/VOICE/voice-events.jsonl'), count);
 }
 
-export async function recentEvents(context: ModuleContext): Promise<object> {
+export async function recentEvents(context: ModuleContext): Promise<ResponseOf<'listRecentEvents'>> {
   const bySource = {
     voice: await voiceEvents(context, 50),
     'tool-failure': await toolFailures(context, 50),
@@ -124,15 +125,15 @@ export function algorithm({ paths, clock }: ModuleContext): {
   };
 }
 
-export function novelty({ paths }: ModuleContext): object {
+export function novelty({ paths }: ModuleContext): ResponseOf<'getNovelty'> {
   return readTable(paths.root, 'MEMORY/STATE/novelty-state.json') ?? { runs: [] };
 }
 
-export function ladder({ paths, env }: ModuleContext): object | null {
+export function ladder({ paths, env }: ModuleContext): ResponseOf<'getLadder'> {
   const root = resolveUserPath(paths.home, '~/Projects/Ladder', env);
   if (!existsSync(root)) return null;
 
-  const entriesOf = (folder: string): object[] =>
+  const entriesOf = (folder: string): NonNullable<ResponseOf<'getLadder'>>[string] =>
     (existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [])
       .filter(
         (entry) => entry.isFile() && entry.name.endsWith('.md') && !/^(README|TEMPLATE)/i.test(entry.name),

@@ -16,5 +16,6 @@ export const observabilityEntry: ModuleEntry = {
     '/api/telos',
   ],
   openPaths: { '/api/observability/state': 'loopback', '/api/observability/events': 'loopback' },
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

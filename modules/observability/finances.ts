@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { isTable, type Table } from '../../daemon/config/conform.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { parseYaml } from '../../daemon/lib/formats/yaml.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
@@ -46,7 +47,7 @@ function readList(folder: string, name: string): Table[] {
   }
 }
 
-export async function finances(context: ModuleContext): Promise<object> {
+export async function finances(context: ModuleContext): Promise<ResponseOf<'getLifeFinances'>> {
   const folder = await UserFolder.open(context, 'Finances');
   const onDisk = join(context.paths.user, folder.path);
   const [incomeStreams, expenseCategories] = [
@@ -54,7 +55,10 @@ export async function finances(context: ModuleContext): Promise<object> {
     linesOf(folder.text('expenses')),
   ];
   const total = (lines: Line[]): number => sumOf(lines, ({ annual }) => annual);
-  const perYear = (annual: number): object => ({ annual, monthly: Math.round(annual / 12) });
+  const perYear = (annual: number): ResponseOf<'getLifeFinances'>['overall'] => ({
+    annual,
+    monthly: Math.round(annual / 12),
+  });
 
   const collected = await tailLog(context, 'vendor-costs');
   const vendors = readList(onDisk, 'vendors').map((vendor) => {

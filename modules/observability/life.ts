@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { algorithm } from './activity.ts';
 import { labelledLines, tableRows } from './sections.ts';
@@ -7,7 +8,7 @@ import { UserFolder } from './user-folder.ts';
 
 const HEALTH_FILES = 'conditions medications fitness nutrition routine providers metrics history supplements';
 
-export async function health(context: ModuleContext): Promise<object> {
+export async function health(context: ModuleContext): Promise<ResponseOf<'getLifeHealth'>> {
   const folder = await UserFolder.open(context, 'Health');
   const labs = [
     ...folder.files.filter((path) => /^lab/i.test(basename(path))),
@@ -24,7 +25,7 @@ export async function health(context: ModuleContext): Promise<object> {
   };
 }
 
-export async function business(context: ModuleContext): Promise<object> {
+export async function business(context: ModuleContext): Promise<ResponseOf<'getLifeBusiness'>> {
   const folder = await UserFolder.open(context, 'Business');
   const companies = await Promise.all(folder.folders.map((name) => folder.child(name)));
   const revenues = await Promise.all([folder, ...companies].map((holder) => holder.child('Revenue')));
@@ -45,7 +46,7 @@ export async function business(context: ModuleContext): Promise<object> {
   };
 }
 
-export async function work(context: ModuleContext): Promise<object> {
+export async function work(context: ModuleContext): Promise<ResponseOf<'getLifeWork'>> {
   const projects = await UserFolder.open(context, 'Projects');
   const current = labelledLines((await UserFolder.open(context, 'Telos')).text('current'));
   return {
@@ -63,7 +64,7 @@ export async function work(context: ModuleContext): Promise<object> {
   };
 }
 
-export async function onboarding(context: ModuleContext): Promise<object> {
+export async function onboarding(context: ModuleContext): Promise<ResponseOf<'getOnboarding'>> {
   const identity = labelledLines((await UserFolder.open(context)).text('DaIdentity'));
   return {
     templateMode: existsSync(join(context.paths.user, '.template-mode')),

@@ -1,5 +1,6 @@
 import { DAY_MS, isoTime, isRecent } from '../../daemon/clock.ts';
 import type { Table } from '../../daemon/config/conform.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { localDate } from '../../daemon/time-zone.ts';
 import { spendSessions } from '../agent/offline.ts';
@@ -33,7 +34,7 @@ function percent(part: number, whole: number): number {
   return whole === 0 ? 0 : Math.round((10_000 * part) / whole) / 100;
 }
 
-export async function cost(context: ModuleContext, days = 30): Promise<object> {
+export async function cost(context: ModuleContext, days = 30): Promise<ResponseOf<'getCostReport'>> {
   const recent = within(context, days, await sessions(context));
   const tokensOf = (group: Table[]): number => sumOf(group, (session) => session.totalTokens);
   const part = (field: string): number => sumOf(recent, (session) => session[field]);
@@ -68,9 +69,7 @@ export async function cost(context: ModuleContext, days = 30): Promise<object> {
   };
 }
 
-export async function failures(
-  context: ModuleContext,
-): Promise<{ overallRate: number; byTool: { tool: string; failures: number }[] } & Table> {
+export async function failures(context: ModuleContext): Promise<ResponseOf<'getFailureReport'>> {
   const calls = [
     ...(await toolFailures(context, EVERY)).map((record) => ({ record, hasFailed: true })),
     ...(await toolActivity(context, EVERY)).map((record) => ({ record, hasFailed: false })),
@@ -104,7 +103,7 @@ export async function failures(
   };
 }
 
-export async function summary(context: ModuleContext): Promise<object> {
+export async function summary(context: ModuleContext): Promise<ResponseOf<'getPerformanceSummary'>> {
   const all = await sessions(context);
   const lastWeek = within(context, 7, all);
   const { overallRate, byTool } = await failures(context);
@@ -119,7 +118,7 @@ export async function summary(context: ModuleContext): Promise<object> {
   };
 }
 
-export async function anthropicCost(context: ModuleContext): Promise<object> {
+export async function anthropicCost(context: ModuleContext): Promise<ResponseOf<'getAnthropicCost'>> {
   const readings = await tailLog(context, 'anthropic-cost');
   const baseline = readTable(context.paths.root, 'MEMORY/OBSERVABILITY/anthropic-call-sites.json');
   return {

@@ -1,12 +1,8 @@
 import { truncate } from '../../daemon/text.ts';
+import type { Section } from './responses.ts';
 
 const BULLET = /^[-*+][ \t]+(.*)$/gm;
 const LABEL = /^(?:\*\*|__)?([^:*_\n]{1,60})(?::(?:\*\*|__)?|(?:\*\*|__):?)[ \t]+(\S.*)$/s;
-
-export interface Section {
-  heading: string;
-  body: string;
-}
 
 export function withoutComments(markdown: string): string {
   return markdown.replace(/<!--.*?(?:-->|$)/gs, '');

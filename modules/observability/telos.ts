@@ -2,8 +2,10 @@ import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isoTime } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
-import { bulletsOf, labelled, labelledLines, type Section } from './sections.ts';
+import type { LifeState, Section } from './responses.ts';
+import { bulletsOf, labelled, labelledLines } from './sections.ts';
 import { fold, UserFolder } from './user-folder.ts';
 
 const SECTIONED =
@@ -13,22 +15,11 @@ const SECTIONED =
 const UNFILLED =
   'owner idealState dimensions snapshot metrics projects team budget recommendations stranded subtabs preferences narrativeSeed';
 
-interface Statement {
-  path: string;
-  text: string;
-}
-
-export interface LifeState {
-  goals_path: string | null;
-  goals: { id: string; text: string }[];
-  dimensions: { name: string; current?: Statement; ideal?: Statement }[];
-}
-
 function timeline(telos: UserFolder): Section[] {
   return telos.sections('2036');
 }
 
-export async function home(context: ModuleContext): Promise<object> {
+export async function home(context: ModuleContext): Promise<ResponseOf<'getLifeHome'>> {
   const telos = await UserFolder.open(context, 'Telos');
   const holder = telos.find('current') ? telos : await UserFolder.open(context);
   const current = labelledLines(holder.text('current'));
@@ -49,7 +40,7 @@ export async function home(context: ModuleContext): Promise<object> {
   };
 }
 
-export async function goals(context: ModuleContext): Promise<object> {
+export async function goals(context: ModuleContext): Promise<ResponseOf<'getLifeGoals'>> {
   const telos = await UserFolder.open(context, 'Telos');
   return {
     ...telos.sectionsByName(SECTIONED.split(' ')),
@@ -62,9 +53,9 @@ export async function goals(context: ModuleContext): Promise<object> {
   };
 }
 
-export async function telosOverview(context: ModuleContext): Promise<object> {
+export async function telosOverview(context: ModuleContext): Promise<ResponseOf<'getTelosOverview'>> {
   const telos = await UserFolder.open(context, 'Telos');
-  const entries = (name: string): object[] =>
+  const entries = (name: string): ResponseOf<'getTelosOverview'>['goals'] =>
     labelled(telos.text(name), name.charAt(0).toUpperCase()).map(({ id, text }) => ({ id, title: text }));
   return {
     ...Object.fromEntries(UNFILLED.split(' ').map((key) => [key, null])),
@@ -122,7 +113,7 @@ async function locate(context: ModuleContext, name: string): Promise<{ path: str
   return { path: found ?? `${telos.path}/${name}`, isThere: found !== undefined };
 }
 
-export async function telosFile(context: ModuleContext, name: string): Promise<object> {
+export async function telosFile(context: ModuleContext, name: string): Promise<ResponseOf<'getTelosFile'>> {
   const { path, isThere } = await locate(context, name);
   if (!isThere) return { name, content: '', mtime: null, missing: true };
 
@@ -135,7 +126,7 @@ export async function saveTelosFile(
   context: ModuleContext,
   { name, content }: { name: string; content: string },
   ifMatch: string | undefined,
-): Promise<object> {
+): Promise<ResponseOf<'saveTelosFile'>> {
   const { path, isThere } = await locate(context, name);
   const { file } = await context.need('user-index').write(path, content, {
     ifMatch: ifMatch ?? (isThere ? '*' : undefined),

@@ -1,6 +1,7 @@
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { UserIndexService } from '../user-index/index.ts';
-import { type Section, sectionsOf, withoutComments } from './sections.ts';
+import type { Freshness, Section } from './responses.ts';
+import { sectionsOf, withoutComments } from './sections.ts';
 
 const FRESH_DAYS = 30;
 const AGING_DAYS = 120;
@@ -62,7 +63,7 @@ export class UserFolder {
   }
 
   /** How old the data is. The oldest file decides. */
-  async freshness(paths = this.files.filter((path) => fold(path) !== 'readme')): Promise<object> {
+  async freshness(paths = this.files.filter((path) => fold(path) !== 'readme')): Promise<Freshness> {
     const wanted = new Set(paths);
     const entries =
       wanted.size === 0 ? [] : await this.index.list({ folder: this.path }, Number.POSITIVE_INFINITY);

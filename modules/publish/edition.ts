@@ -2,22 +2,12 @@ import { findSecrets } from '../../daemon/lib/text/secret-scan.ts';
 import type { Secrets } from '../../daemon/secrets.ts';
 import { plural } from '../../daemon/text.ts';
 import type { PublishedFile } from '../user-index/index.ts';
-
-/** All that leaves the machine about one file. */
-export interface PublishedEntry
-  extends Pick<PublishedFile, 'path' | 'title' | 'category' | 'kind' | 'publish' | 'items' | 'last_updated'> {
-  content: string;
-}
+import type { PublishedEntry } from './responses.ts';
 
 export interface Edition {
   entries: PublishedEntry[];
   /** The files that are left out because they hold a secret. */
   refused: { path: string; what: string }[];
-}
-
-export interface Preview extends Edition {
-  /** The conflict copies and unfinished merges that a flag would have published. */
-  held_back: { path: string; reason: string }[];
 }
 
 export async function prepareEdition(files: PublishedFile[], secrets: Secrets): Promise<Edition> {

@@ -6,5 +6,6 @@ export const publishEntry: ModuleEntry = {
   paths: ['/api/publish'],
   openPaths: { '/public': 'anyone' },
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

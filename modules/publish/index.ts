@@ -2,15 +2,20 @@ import * as z from 'zod/mini';
 import { MINUTE_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
-import type { Edition, Preview } from './edition.ts';
+import { described } from '../../daemon/validate.ts';
+import type { Edition } from './edition.ts';
+import type { Preview } from './responses.ts';
 
 export const publishSchema = z.object({
   publish: z.prefault(
     z.object({
       enabled: z.optional(z.boolean()),
-      public_feed: z._default(z.boolean(), false),
-      dir: z._default(z.string(), 'site'),
-      title: z._default(z.string(), 'Daemon'),
+      public_feed: described(
+        z._default(z.boolean(), false),
+        'Whether `GET /public/feed` serves the `public` entries, with no token.',
+      ),
+      dir: described(z._default(z.string(), 'site'), 'The folder that `pulse publish` writes the site to.'),
+      title: described(z._default(z.string(), 'Daemon'), "The site's heading."),
     }),
     {},
   ),
@@ -28,6 +33,7 @@ export default defineModule({
     };
 
     context.api.route({
+      id: 'previewPublishing',
       method: 'GET',
       path: '/api/publish/preview',
       summary: 'Exactly what `pulse publish` would write, and the files that it refuses',
@@ -45,6 +51,7 @@ export default defineModule({
     };
     context.events.on('user.*', forget);
     context.api.route({
+      id: 'getPublicFeed',
       method: 'GET',
       path: '/public/feed',
       summary: 'The entries marked public, when public_feed is on',

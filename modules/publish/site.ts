@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import MarkdownIt from 'markdown-it';
-import type { PublishedEntry } from './edition.ts';
+import type { PublishedEntry } from './responses.ts';
 
 export const DATA_FILE = 'daemon-data.json';
 export const PAGES_FOLDER = 'pages';

@@ -15,5 +15,6 @@ export const telegramEntry: ModuleEntry = {
      CREATE TABLE telegram_transcriptions (at INTEGER NOT NULL, seconds INTEGER NOT NULL);`,
   ],
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -4,7 +4,7 @@ import { botToken, configuredUsers, NO_TOKEN, telegramSchema } from './config.ts
 import { notificationChannel } from './notification-channel.ts';
 import { TelegramStore } from './store.ts';
 
-export type { PairingCode, TelegramUser } from './routes.ts';
+export type { PairingCode, TelegramUser } from './responses.ts';
 
 export default defineModule({
   name: 'telegram',

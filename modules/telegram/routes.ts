@@ -3,21 +3,8 @@ import { PulseError } from '../../daemon/errors.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { Bot } from './bot.ts';
 import { configuredUsers, NO_TOKEN, type TelegramConfig } from './config.ts';
+import type { PairingCode, TelegramUser } from './responses.ts';
 import type { TelegramStore } from './store.ts';
-
-export interface PairingCode {
-  code: string;
-  /** Opens the chat with the bot and sends the code. Null until Telegram has been reached. */
-  link: string | null;
-  expires_at: string;
-}
-
-export interface TelegramUser {
-  id: string;
-  name: string | null;
-  /** Null for one that the config names. */
-  paired_at: string | null;
-}
 
 export function addRoutes(
   context: ModuleContext<TelegramConfig>,
@@ -25,6 +12,7 @@ export function addRoutes(
   bot: Bot | undefined,
 ): void {
   context.api.route({
+    id: 'createPairingCode',
     method: 'POST',
     path: '/api/telegram/pair',
     summary: 'Make a one-time code. Whoever sends it to the bot is heard from then on',
@@ -39,6 +27,7 @@ export function addRoutes(
   });
 
   context.api.route({
+    id: 'listTelegramUsers',
     method: 'GET',
     path: '/api/telegram/users',
     summary: 'Who is heard on Telegram',
@@ -51,11 +40,12 @@ export function addRoutes(
   });
 
   context.api.route({
+    id: 'removeTelegramUser',
     method: 'DELETE',
     path: '/api/telegram/users/:id',
     summary: 'Undo a pairing',
     handle({ param }) {
-      if (store.unpair(param('id'))) return;
+      if (store.unpair(param('id'))) return {};
       throw new PulseError(
         'not_found',
         'No paired user has this id. One that allowed_users or .env names is removed there.',

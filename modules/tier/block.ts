@@ -33,7 +33,7 @@ const TIERS = [
   [100, 'XII', 'Singularity', '●'],
 ] as const;
 
-const blockSchema = z.strictObject({
+export const tierBlockSchema = z.strictObject({
   score: integerBetween(0, 100),
   level: z.string(),
   name: z.string(),
@@ -42,7 +42,7 @@ const blockSchema = z.strictObject({
   computed_at: z.iso.datetime({ offset: true }),
   computed_by: z.string().check(z.regex(/^[\w./-]+@[\w.+-]+$/, 'Write this as BUILDER@VERSION')),
 });
-export type TierBlock = z.infer<typeof blockSchema>;
+export type TierBlock = z.infer<typeof tierBlockSchema>;
 
 /** A half goes to the even neighbour, as in the standard's own builder. */
 function scoreOf(dimensions: Dimensions): number {
@@ -74,7 +74,7 @@ export function computeTier(dimensions: Dimensions, nowMs: number): TierBlock {
 /** Takes a block, or a package descriptor that has one under `tier`. */
 export function verifyTier(given: unknown): { valid: boolean; problems: string[] } {
   const checked = check(
-    blockSchema,
+    tierBlockSchema,
     isTable(given) && 'tier' in given && !('score' in given) ? given.tier : given,
   );
   if (!checked.ok) return { valid: false, problems: checked.problems.map(describeFinding) };

@@ -5,5 +5,6 @@ export const tierEntry: ModuleEntry = {
   sections: ['tier'],
   paths: ['/api/life/tier'],
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -6,6 +6,7 @@ import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import type { Entry } from '../user-index/index.ts';
 import { type Dimensions, dimensionsSchema, FROM_VERIFICATION_LEVEL } from './dimensions.ts';
+import type { Reasons } from './responses.ts';
 
 const MAX_FOLDERS = 2000;
 
@@ -27,9 +28,6 @@ const WRITTEN_KINDS = {
   shape: 'habits',
   memory: 'memories',
 };
-
-/** By dimension. */
-export type Reasons = Record<string, { evidence: string; to_raise: string }>;
 
 type Rating<Name extends keyof Dimensions> = [level: Dimensions[Name], evidence: string, toRaise: string];
 

@@ -13,6 +13,7 @@ export default defineModule({
 
   start({ api, clock, paths, need }): void {
     api.route({
+      id: 'computeTier',
       method: 'POST',
       path: PATH,
       summary: 'Compute a tier block. verification_level can stand in for identity_verification',
@@ -31,6 +32,7 @@ export default defineModule({
     });
 
     api.route({
+      id: 'verifyTier',
       method: 'POST',
       path: `${PATH}/verify`,
       summary: 'Recompute a tier block, and say what is wrong with it',
@@ -40,6 +42,7 @@ export default defineModule({
     });
 
     api.route({
+      id: 'getTier',
       method: 'GET',
       path: PATH,
       summary: 'The tier of the USER folder, and what would raise each dimension',

@@ -5,5 +5,6 @@ export const upkeepEntry: ModuleEntry = {
   sections: ['upkeep'],
   paths: ['/api/menubar', '/metrics'],
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -1,4 +1,4 @@
-import type { Health } from '../../daemon/health.ts';
+import type { Health } from '../../daemon/http/responses.ts';
 
 /** A number in a module's health report. A module that is down, or reports none, has nothing to count. */
 export function reportedCount({ subsystems }: Health, module: string, field: string): number {

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { textReply } from '../../daemon/http/replies.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
-import { integerBetween } from '../../daemon/validate.ts';
+import { described, integerBetween } from '../../daemon/validate.ts';
 import { keepDailySnapshots } from './daily-snapshot.ts';
 import { tellOfMishaps } from './mishaps.ts';
 
@@ -9,7 +9,10 @@ const upkeepSchema = z.object({
   upkeep: z.prefault(
     z.object({
       enabled: z.optional(z.boolean()),
-      keep_snapshots: z._default(integerBetween(1, 365), 7),
+      keep_snapshots: described(
+        z._default(integerBetween(1, 365), 7),
+        'How many daily snapshots of the database are kept.',
+      ),
     }),
     {},
   ),
@@ -43,6 +46,7 @@ export default defineModule({
     });
 
     context.api.route({
+      id: 'getMetrics',
       method: 'GET',
       path: '/metrics',
       summary: "Figures about the daemon, its jobs and its spend, in Prometheus's text format",
@@ -53,6 +57,7 @@ export default defineModule({
       },
     });
     context.api.route({
+      id: 'getMenubar',
       method: 'GET',
       path: '/api/menubar',
       summary: 'What a menu bar shows: the light, the jobs, the spend and the waiting approvals',

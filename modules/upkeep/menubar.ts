@@ -4,30 +4,11 @@ import { plural } from '../../daemon/text.ts';
 import { spentTodayUsd } from '../agent/offline.ts';
 import type { JobOverview } from '../cron/index.ts';
 import { reportedCount } from './figures.ts';
+import type { Menubar, MenubarJob } from './responses.ts';
 
 // Both are the original menu bar's.
 const STALE_MS = 2 * MINUTE_MS;
 const FAILURES_FOR_RED = 3;
-
-export type Light = 'green' | 'yellow' | 'red' | 'grey';
-
-export interface MenubarJob extends Pick<JobOverview, 'name' | 'status' | 'problem' | 'next_run_at'> {
-  /** In words. */
-  schedule: string;
-  last_result: string | null;
-  last_run_at: string | null;
-}
-
-export interface Menubar {
-  light: Light;
-  label: string;
-  /** Why the light is not green. */
-  reasons: string[];
-  uptime_seconds: number | null;
-  jobs: MenubarJob[];
-  today_usd: number | null;
-  waiting_approvals: number;
-}
 
 export function describeMenubar(context: ModuleContext): Menubar {
   const health = context.health();

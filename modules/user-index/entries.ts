@@ -7,6 +7,7 @@ import { whyHeldBack } from './held-back.ts';
 import type { Document } from './parse/document.ts';
 import { PUBLISH_LEVELS, type Publish } from './parse/fields.ts';
 import { inheritedPublish } from './publish.ts';
+import type { Entry } from './responses.ts';
 import { folderOf } from './tree.ts';
 
 /** The original's value for a date that cannot be read. */
@@ -14,19 +15,6 @@ const UNKNOWN_STALENESS_DAYS = 99_999;
 
 /** Small, so that a page is garbage before the collector comes. At 250, a pass over a large tree took 30 MB more. */
 export const PAGE_SIZE = 50;
-
-/** A file as the API shows it: the original's shape, with `generated`, `problem` and `warnings` added. */
-export interface Entry extends Omit<Document, 'own_publish' | 'updated' | 'public_outline' | 'is_unmerged'> {
-  path: string;
-  absolute_path: string;
-  publish: Publish;
-  last_updated: string;
-  last_updated_source: 'frontmatter' | 'mtime';
-  staleness_days: number;
-  overdue_review: boolean;
-  item_count: number | null;
-  size_bytes: number;
-}
 
 /** A file that its flag would publish, and that stays private. */
 export interface HeldBack {

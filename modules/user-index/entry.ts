@@ -5,5 +5,6 @@ export const userIndexEntry: ModuleEntry = {
   sections: ['user_index'],
   paths: ['/api/user-index', '/api/user'],
   commands: () => import('./commands/index.ts'),
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

@@ -11,11 +11,9 @@ import { OriginalIndex } from './original-index.ts';
 import { readUnlinked } from './read-file.ts';
 import { addRoutes } from './routes.ts';
 
-export type { Entry, HeldBack } from './entries.ts';
+export type { HeldBack } from './entries.ts';
 export type { FolderIndex } from './folder-index.ts';
-export type { OpenedFile, SearchResult } from './library.ts';
-export type { FeedEntry } from './publish.ts';
-export type { PublishedFile } from './published-files.ts';
+export type { Entry, FeedEntry, OpenedFile, PublishedFile, SearchResult } from './responses.ts';
 
 export type UserIndexService = Pick<
   Library,

@@ -6,27 +6,14 @@ import { excerptOf, matchExpressions } from '../../daemon/lib/text/search-text.t
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import type { FileFilter, IndexCache } from './cache.ts';
-import type { Entries, Entry, HeldBack } from './entries.ts';
+import type { Entries, HeldBack } from './entries.ts';
 import { whyHeldBack } from './held-back.ts';
 import type { Indexer } from './indexer.ts';
 import type { Publish } from './parse/fields.ts';
-import { type PublishedFile, publishedFiles, toPublishedFile } from './published-files.ts';
+import { publishedFiles, toPublishedFile } from './published-files.ts';
 import { readBody, readUnlinked, readUserFile, type UserFile } from './read-file.ts';
+import type { Entry, OpenedFile, PublishedFile, SearchResult } from './responses.ts';
 import { resolveContentFile } from './tree.ts';
-
-export interface SearchResult {
-  path: string;
-  title: string;
-  excerpt: string;
-  score: number;
-}
-
-export interface OpenedFile extends Entry {
-  /** Null for a file that cannot be read as text; `problem` says why. */
-  content: string | null;
-  /** Quoted, as `If-Match` takes it. */
-  etag: string | null;
-}
 
 export interface ListFilter extends Omit<FileFilter, 'candidates'> {
   publish?: Publish | undefined;

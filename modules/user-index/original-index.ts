@@ -1,9 +1,10 @@
 import { isoTime } from '../../daemon/clock.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import type { FileFilter, IndexCache } from './cache.ts';
-import { type Entries, type Entry, PAGE_SIZE, type Totals } from './entries.ts';
+import { type Entries, PAGE_SIZE, type Totals } from './entries.ts';
 import type { Document } from './parse/document.ts';
 import { toFeedEntry } from './publish.ts';
+import type { Entry, IndexStats } from './responses.ts';
 
 const CATEGORIES = ['identity', 'voice', 'mind', 'taste', 'shape', 'ops', 'domain', 'unknown'];
 const KINDS = ['collection', 'narrative', 'reference', 'index', 'metric', 'unknown'];
@@ -26,7 +27,7 @@ export class OriginalIndex {
     this.entries = entries;
   }
 
-  stats(): object {
+  stats(): IndexStats {
     const { groups } = this.entries.totals();
     const byKind = new Map(KINDS.map((name) => [name, 0]));
     for (const { kind, count } of groups) byKind.set(kind, (byKind.get(kind) ?? 0) + count);

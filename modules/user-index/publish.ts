@@ -1,7 +1,7 @@
 import { namesBehind } from '../../daemon/lib/files/copy-names.ts';
-import type { Entry } from './entries.ts';
 import type { Document } from './parse/document.ts';
 import type { Publish } from './parse/fields.ts';
+import type { Entry, FeedEntry } from './responses.ts';
 import { baseName, folderOf, foldName } from './tree.ts';
 
 /** The schema keeps these private by default, so a file in them is published only by its own flag. */
@@ -9,10 +9,6 @@ const NEVER_INHERITING = ['health', 'finances', 'work', 'business'];
 
 /** Any other frontmatter key may hold anything. */
 const PUBLISHED_KEYS = ['category', 'kind', 'publish'];
-
-export type FeedEntry = Omit<Entry, 'absolute_path' | 'problem' | 'warnings' | 'last_updated'> & {
-  last_updated: string | null;
-};
 
 /** What the files of a folder get when they set nothing: the flag of the nearest README that sets one. */
 export function inheritedPublish(folder: string, readmeFlags: Map<string, Publish>): Publish {

@@ -1,13 +1,9 @@
-import type { Entries, Entry } from './entries.ts';
+import type { Entries } from './entries.ts';
 import { splitBlocks } from './parse/blocks.ts';
 import { publicBlocks } from './parse/public-blocks.ts';
-import { type FeedEntry, toFeedEntry } from './publish.ts';
+import { toFeedEntry } from './publish.ts';
 import { readUnlinked, type UserFile } from './read-file.ts';
-
-export interface PublishedFile extends FeedEntry {
-  /** Its Markdown without what is private. Null for a summarised file. */
-  text: string | null;
-}
+import type { Entry, PublishedFile } from './responses.ts';
 
 /** The publish feed with each file's text. Files are read afresh, so that a flag and a text are of one version. */
 export async function publishedFiles(root: string, entries: Entries): Promise<PublishedFile[]> {

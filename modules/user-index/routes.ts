@@ -1,9 +1,11 @@
 import * as z from 'zod/mini';
 import { type Api, pageLimit, queryInteger, toPage } from '../../daemon/http/api.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { jsonPartsReply, jsonReply, type Reply } from '../../daemon/http/replies.ts';
-import type { Library, OpenedFile } from './library.ts';
+import type { Library } from './library.ts';
 import type { OriginalIndex } from './original-index.ts';
 import { PUBLISH_LEVELS } from './parse/fields.ts';
+import type { OpenedFile } from './responses.ts';
 
 const FILE_PATH = '/api/user/files/:path{.+}';
 
@@ -31,6 +33,7 @@ const fileContent = z
 
 export function addRoutes(api: Api, library: Library, index: OriginalIndex): void {
   api.route({
+    id: 'getUserIndex',
     method: 'GET',
     path: '/api/user-index',
     summary: "The whole index in the original's shape, or one part: stats, publish, stale or gaps",
@@ -46,6 +49,7 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
   });
 
   api.route({
+    id: 'listUserFiles',
     method: 'GET',
     path: '/api/user/files',
     summary: 'List files in order of path',
@@ -68,6 +72,7 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
     handle: ({ path }) => library.open(path),
   });
   api.route({
+    id: 'getUserFile',
     method: 'GET',
     path: FILE_PATH,
     summary: 'One file, with its content and an ETag',
@@ -76,10 +81,12 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
   });
 
   api.route({
+    id: 'saveUserFile',
     method: 'PUT',
     path: FILE_PATH,
     summary: 'Create a file, or replace the version named in If-Match',
     body: z.strictObject({ content: fileContent }),
+    otherStatuses: [201],
     async handle({ param, body, header }) {
       const precondition = { ifMatch: header('if-match'), ifNoneMatch: header('if-none-match') };
       const { file, isNew } = await library.write(param('path'), body.content, precondition);
@@ -88,6 +95,7 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
   });
 
   api.route({
+    id: 'previewPublishedFile',
     method: 'GET',
     path: '/api/user/publish-preview/:path{.+}',
     summary: 'What publishing a file at a level would reveal. Nothing is changed',
@@ -98,7 +106,11 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
     }),
   });
 
-  const search = async ({ q, limit, cursor }: z.infer<typeof searchRequest>): Promise<object> => {
+  const search = async ({
+    q,
+    limit,
+    cursor,
+  }: z.infer<typeof searchRequest>): Promise<ResponseOf<'searchUserFiles'>> => {
     const { rows, next_cursor } = toPage(
       await library.search(q, limit + 1, cursor),
       limit,
@@ -108,6 +120,7 @@ export function addRoutes(api: Api, library: Library, index: OriginalIndex): voi
   };
   api.command({ type: 'user.search', scopes: ['read'], input: searchRequest, handle: search });
   api.route({
+    id: 'searchUserFiles',
     method: 'GET',
     path: '/api/user/search',
     summary: 'Ranked full-text search. Any text is a valid query',

@@ -7,5 +7,6 @@ export const voiceEntry: ModuleEntry = {
   openPaths: { '/notify': 'loopback', '/voice': 'loopback' },
   migrations: ['CREATE TABLE voice_usage (day TEXT PRIMARY KEY, characters INTEGER NOT NULL);'],
   channels: ['voice'],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

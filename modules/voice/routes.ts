@@ -14,14 +14,27 @@ const TITLE_LENGTH = 250;
 
 /** The original's routes, with its defaults and its words for success. */
 const ROUTES = [
-  { path: '/notify', title: 'PAI Notification', message: 'Task completed', answer: 'Notification sent' },
   {
+    id: 'speak',
+    path: '/notify',
+    title: 'PAI Notification',
+    message: 'Task completed',
+    answer: 'Notification sent',
+  },
+  {
+    id: 'speakAsPersonality',
     path: '/notify/personality',
     title: 'PAI Notification',
     message: 'Notification',
     answer: 'Personality notification sent',
   },
-  { path: '/voice', title: 'PAI Assistant', message: 'Task completed', answer: 'PAI notification sent' },
+  {
+    id: 'speakAsAssistant',
+    path: '/voice',
+    title: 'PAI Assistant',
+    message: 'Task completed',
+    answer: 'PAI notification sent',
+  },
 ] as const;
 
 const anything = z.optional(z.unknown());
@@ -79,6 +92,7 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
 
   for (const route of ROUTES) {
     api.route({
+      id: route.id,
       method: 'POST',
       path: route.path,
       summary: 'Speak a message and show it on the desktop, as the original does',
@@ -87,7 +101,7 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
       body: z.unknown(),
       handle({ body, caller }) {
         try {
-          return { status: 'success', message: route.answer, id: store(body, route, caller) };
+          return { status: 'success' as const, message: route.answer, id: store(body, route, caller) };
         } catch (error) {
           if (!(error instanceof PulseError)) throw error;
           const waitSeconds = Math.ceil((window.startMs + MINUTE_MS - clock.now()) / SECOND_MS);
@@ -99,11 +113,13 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
   }
 
   api.route({
+    id: 'preflightNotify',
     method: 'OPTIONS',
     path: '/notify',
     summary: "The original's answer to a preflight",
     open: 'loopback',
     scopes: ['notify'],
+    otherStatuses: [204],
     handle: () =>
       new Response(null, {
         status: 204,
@@ -112,6 +128,7 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
   });
 
   api.route({
+    id: 'getVoiceHealth',
     method: 'GET',
     path: '/voice/health',
     summary: 'How Pulse speaks, and why',
@@ -119,7 +136,7 @@ export function addRoutes(context: VoiceContext, channel: VoiceChannel): void {
     scopes: ['read', 'notify'],
     handle() {
       const health = channel.health();
-      return { status: health.problem ? 'degraded' : 'healthy', ...health };
+      return { status: health.problem ? ('degraded' as const) : ('healthy' as const), ...health };
     },
   });
 }

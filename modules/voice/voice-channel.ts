@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import { messageOf } from '../../daemon/errors.ts';
-import type { HealthReport } from '../../daemon/modules/contract.ts';
 import type { Channel, OutgoingMessage, SendResult } from '../notify/index.ts';
 import { apiKey, STOCK_VOICE_ID, type VoiceContext } from './config.ts';
 import { type NamedVoice, OriginalFiles, type Preferences } from './original-files.ts';
 import { findPlayers, findSystemVoice } from './programs.ts';
+import type { VoiceHealth } from './responses.ts';
 import type { Speaker } from './speaker.ts';
 import { isTooLongToSay, SPOKEN_LENGTH, toUtterance } from './utterance.ts';
 
@@ -64,7 +64,7 @@ export class VoiceChannel implements Channel {
   }
 
   /** The original's fields, and then ours. */
-  health(): HealthReport {
+  health(): VoiceHealth {
     const { voices, pronunciations, warnings } = this.files.read();
     const fallbackReason = this.whyNotElevenLabs() ?? this.speaker?.fallbackReason;
     return {

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { MAX_TIMER_MS } from '../../daemon/clock.ts';
 import { parseConfig } from '../../daemon/config/conform.ts';
-import { type Finding, integerBetween, someText } from '../../daemon/validate.ts';
+import { described, type Finding, integerBetween, someText } from '../../daemon/validate.ts';
 
 export const webhooksSchema = z.object({
   webhooks: z.prefault(z.object({ enabled: z.optional(z.boolean()) }), {}),
@@ -11,19 +11,35 @@ export const webhooksSchema = z.object({
 
 export const webhookSchema = z
   .object({
-    name: z.string().check(z.regex(/^[\w-]{1,100}$/, 'Use only letters, digits, - and _')),
-    enabled: z._default(z.boolean(), true),
-    secret: z
-      .string()
-      .check(z.minLength(16, 'Use 16 characters or more, such as from `openssl rand -hex 24`')),
-    verify: z._default(z.enum(['hmac', 'secret']), 'hmac'),
-    job: z.optional(someText),
-    prompt: z.optional(someText),
-    model: z.optional(z.string()),
-    output: z.optional(z.array(z.string())),
-    allow: z.optional(z.array(z.string())),
-    budget_usd: z.optional(z.number().check(z.gte(0))),
-    timeout_ms: z.optional(integerBetween(1, MAX_TIMER_MS)),
+    name: described(
+      z.string().check(z.regex(/^[\w-]{1,100}$/, 'Use only letters, digits, - and _')),
+      'The end of its address, `/webhooks/NAME`.',
+    ),
+    enabled: described(z._default(z.boolean(), true), 'Whether it takes deliveries.'),
+    secret: described(
+      z.string().check(z.minLength(16, 'Use 16 characters or more, such as from `openssl rand -hex 24`')),
+      'The secret that a sender proves, of 16 characters or more.',
+    ),
+    verify: described(
+      z._default(z.enum(['hmac', 'secret']), 'hmac'),
+      '`hmac` checks a signature as GitHub sends it. `secret` expects the secret itself in a header.',
+    ),
+    job: described(z.optional(someText), 'The job that a delivery starts.'),
+    prompt: described(z.optional(someText), 'What the agent is asked about a delivery, in place of a `job`.'),
+    model: described(z.optional(z.string()), 'The model for `prompt`.'),
+    output: described(z.optional(z.array(z.string())), 'The channels that get the answer to `prompt`.'),
+    allow: described(
+      z.optional(z.array(z.string())),
+      'Permission rules for what the agent may do for `prompt`.',
+    ),
+    budget_usd: described(
+      z.optional(z.number().check(z.gte(0))),
+      'The spending cap for one attempt at `prompt`.',
+    ),
+    timeout_ms: described(
+      z.optional(integerBetween(1, MAX_TIMER_MS)),
+      'The limit for one attempt at `prompt`.',
+    ),
   })
   .check(z.refine(({ job, prompt }) => !job !== !prompt, 'Set either job or prompt, and not both'));
 

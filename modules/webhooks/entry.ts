@@ -22,5 +22,6 @@ export const webhooksEntry: ModuleEntry = {
      CREATE INDEX webhook_deliveries_waiting ON webhook_deliveries (webhook) WHERE status = 'waiting';`,
     'CREATE INDEX webhook_deliveries_with_payload ON webhook_deliveries (id) WHERE payload IS NOT NULL;',
   ],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

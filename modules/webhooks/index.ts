@@ -25,9 +25,7 @@ export default defineModule({
 
     addRoutes({ context, store, starter, webhooks });
     context.whenAvailable('cron', (cron) => void cron.setJobs('webhooks', promptJobs(webhooks)));
-    context.events.on('job.finished', ({ data }) =>
-      starter.settleRun(Number(data.run_id), String(data.reason)),
-    );
+    context.events.on('job.finished', ({ data }) => starter.settleRun(data.run_id, String(data.reason)));
     context.onReady(() => {
       starter.startWaiting();
       // The job counts as running until just after its event.

@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import { isoTime, MINUTE_MS } from '../../daemon/clock.ts';
 import { PulseError } from '../../daemon/errors.ts';
 import { newestFirstQuery, type RouteRequest, toPage } from '../../daemon/http/api.ts';
+import type { Handled } from '../../daemon/http/operations.ts';
 import { jsonReply } from '../../daemon/http/replies.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { truncate } from '../../daemon/text.ts';
@@ -26,16 +27,19 @@ export function addRoutes(parts: RouteParts): void {
   const { context, store } = parts;
 
   context.api.route({
+    id: 'deliverWebhook',
     method: 'POST',
     path: '/webhooks/:name',
     summary:
       "Start a webhook's job or prompt. It takes that webhook's signature or secret in place of a token",
     open: 'anyone',
     status: 202,
+    otherStatuses: [200],
     handle: (request) => accept(parts, request),
   });
 
   context.api.route({
+    id: 'listWebhookDeliveries',
     method: 'GET',
     path: '/api/webhooks/deliveries',
     summary: 'What became of each delivery, newest first',
@@ -52,7 +56,10 @@ export function addRoutes(parts: RouteParts): void {
   });
 }
 
-function accept({ context, store, starter, webhooks }: RouteParts, request: Request): unknown {
+function accept(
+  { context, store, starter, webhooks }: RouteParts,
+  request: Request,
+): Handled<'deliverWebhook'> {
   const { bytes, header, param } = request;
   const webhook = webhooks.find(({ name }) => name === param('name'));
   // One answer for both, so that a stranger cannot learn the names.

@@ -4,5 +4,6 @@ export const wikiEntry: ModuleEntry = {
   name: 'wiki',
   sections: ['wiki'],
   paths: ['/api/wiki', '/api/knowledge'],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

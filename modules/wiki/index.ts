@@ -1,5 +1,7 @@
 import * as z from 'zod/mini';
+import type { Access } from '../../daemon/http/api.ts';
 import { queryInteger } from '../../daemon/http/api.ts';
+import type { Handled, OperationId } from '../../daemon/http/operations.ts';
 import { defineModule } from '../../daemon/modules/contract.ts';
 import type { Wiki } from './wiki.ts';
 
@@ -7,36 +9,8 @@ const contentBody = z.strictObject({
   content: z.string().check(z.refine((text) => !text.includes('\0'), 'Text cannot hold a NUL character')),
 });
 
-type Reading = (wiki: Wiki, param: (name: string) => string) => unknown;
-
-const READINGS: [path: string, summary: string, read: Reading][] = [
-  ['/api/wiki', "The wiki's tree, recent changes and counts", (wiki) => wiki.overview()],
-  ['/api/wiki/graph', 'Pages and the links between them', (wiki) => wiki.graph()],
-  ['/api/wiki/doc/:slug', 'One page', (wiki, param) => wiki.page(param('slug'))],
-  ['/api/wiki/backlinks/:slug', 'The pages that link to one', (wiki, param) => wiki.backlinks(param('slug'))],
-  [
-    '/api/wiki/knowledge/:domain/:slug',
-    'One note, as a page',
-    (wiki, param) => wiki.page(param('slug'), param('domain')),
-  ],
-  ['/api/wiki/bookmark/:id', 'One bookmark', (wiki, param) => wiki.bookmark(param('id'))],
-  ['/api/wiki/skills', 'List skills', (wiki) => wiki.tooling.skills()],
-  ['/api/wiki/skills/:name', 'One skill', (wiki, param) => wiki.tooling.skill(param('name'))],
-  ['/api/wiki/arbol', 'List Arbol workers', (wiki) => wiki.tooling.workers()],
-  ['/api/knowledge', 'The knowledge archive in figures', (wiki) => wiki.knowledge.overview()],
-  [
-    '/api/knowledge/:domain/:slug',
-    'One note',
-    (wiki, param) => wiki.knowledge.note(param('domain'), param('slug')),
-  ],
-];
-
-/** Commands and source code may hold secrets, so these are the owner's alone. */
-const OWNER_READINGS: typeof READINGS = [
-  ['/api/wiki/hooks', 'List hooks', (wiki) => wiki.tooling.hooks()],
-  ['/api/wiki/hooks/:name', "One hook's source", (wiki, param) => wiki.tooling.hook(param('name'))],
-  ['/api/wiki/arbol/:name', 'One Arbol worker', (wiki, param) => wiki.tooling.worker(param('name'))],
-];
+/** Commands and source code may hold secrets. */
+const OWNER_ONLY: Access = {};
 
 export default defineModule({
   name: 'wiki',
@@ -48,17 +22,68 @@ export default defineModule({
     let loading: Promise<Wiki> | undefined;
     const load = (): Promise<Wiki> => (loading ??= import('./wiki.ts').then(({ Wiki }) => new Wiki(context)));
 
-    for (const reading of [...READINGS, ...OWNER_READINGS]) {
-      const [path, summary, read] = reading;
+    const addReading = <Id extends OperationId>(
+      id: Id,
+      path: string,
+      summary: string,
+      read: (wiki: Wiki, param: (name: string) => string) => Handled<Id>,
+      access: Access = { scopes: ['read'] },
+    ): void =>
       api.route({
+        id,
         method: 'GET',
         path,
         summary,
-        ...(READINGS.includes(reading) && { scopes: ['read'] }),
+        ...access,
         handle: async ({ param }) => read(await load(), param),
       });
-    }
+
+    addReading('getWiki', '/api/wiki', "The wiki's tree, recent changes and counts", (wiki) =>
+      wiki.overview(),
+    );
+    addReading('getWikiGraph', '/api/wiki/graph', 'Pages and the links between them', (wiki) => wiki.graph());
+    addReading('getWikiPage', '/api/wiki/doc/:slug', 'One page', (wiki, param) => wiki.page(param('slug')));
+    addReading('listBacklinks', '/api/wiki/backlinks/:slug', 'The pages that link to one', (wiki, param) =>
+      wiki.backlinks(param('slug')),
+    );
+    addReading(
+      'getKnowledgePage',
+      '/api/wiki/knowledge/:domain/:slug',
+      'One note, as a page',
+      (wiki, param) => wiki.page(param('slug'), param('domain')),
+    );
+    addReading('getBookmark', '/api/wiki/bookmark/:id', 'One bookmark', (wiki, param) =>
+      wiki.bookmark(param('id')),
+    );
+    addReading('listWikiSkills', '/api/wiki/skills', 'List skills', (wiki) => wiki.tooling.skills());
+    addReading('getWikiSkill', '/api/wiki/skills/:name', 'One skill', (wiki, param) =>
+      wiki.tooling.skill(param('name')),
+    );
+    addReading('listWikiWorkers', '/api/wiki/arbol', 'List Arbol workers', (wiki) => wiki.tooling.workers());
+    addReading('getKnowledge', '/api/knowledge', 'The knowledge archive in figures', (wiki) =>
+      wiki.knowledge.overview(),
+    );
+    addReading('getKnowledgeNote', '/api/knowledge/:domain/:slug', 'One note', (wiki, param) =>
+      wiki.knowledge.note(param('domain'), param('slug')),
+    );
+    addReading('listWikiHooks', '/api/wiki/hooks', 'List hooks', (wiki) => wiki.tooling.hooks(), OWNER_ONLY);
+    addReading(
+      'getWikiHook',
+      '/api/wiki/hooks/:name',
+      "One hook's source",
+      (wiki, param) => wiki.tooling.hook(param('name')),
+      OWNER_ONLY,
+    );
+    addReading(
+      'getWikiWorker',
+      '/api/wiki/arbol/:name',
+      'One Arbol worker',
+      (wiki, param) => wiki.tooling.worker(param('name')),
+      OWNER_ONLY,
+    );
+
     api.route({
+      id: 'searchWiki',
       method: 'GET',
       path: '/api/wiki/search',
       summary: 'Ranked full-text search of the wiki',
@@ -68,6 +93,7 @@ export default defineModule({
     });
 
     api.route({
+      id: 'saveKnowledgeNote',
       method: 'PUT',
       path: '/api/knowledge/:domain/:slug',
       summary: 'Replace a note that exists, and date it today',
@@ -76,6 +102,7 @@ export default defineModule({
         (await load()).knowledge.save(param('domain'), param('slug'), body.content),
     });
     api.route({
+      id: 'saveWikiSkill',
       method: 'PUT',
       path: '/api/wiki/skills/:name',
       summary: 'Replace the text of a skill that exists',

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { parseRecord } from '../../daemon/lib/files/json-lines.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
@@ -6,10 +7,11 @@ import { localDate } from '../../daemon/time-zone.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
 import { listOf } from './bookmarks.ts';
 import { DOMAINS, findPage, type Page, type Pages, qualityOf } from './pages.ts';
+import type { KnowledgeNote } from './responses.ts';
 
 const TOP_TAGS = 20;
 
-function describe(page: Page): object {
+function describe(page: Page): KnowledgeNote {
   const { name: slug, title, category, group, fields } = page;
   return {
     domain: group.toLowerCase(),
@@ -38,7 +40,7 @@ export class Knowledge {
     this.pages = pages;
   }
 
-  async overview(): Promise<object> {
+  async overview(): Promise<ResponseOf<'getKnowledge'>> {
     const notes = [...(await this.pages.current()).pages.values()].filter(
       ({ group, category }) => DOMAINS[group] === category,
     );
@@ -62,12 +64,12 @@ export class Knowledge {
     };
   }
 
-  async note(domain: string, slug: string): Promise<object> {
+  async note(domain: string, slug: string): Promise<ResponseOf<'getKnowledgeNote'>> {
     const page = findPage(await this.pages.current(), slug, domain);
     return { ...describe(page), content: readTextFile(page.filePath) ?? '' };
   }
 
-  async save(domain: string, slug: string, content: string): Promise<object> {
+  async save(domain: string, slug: string, content: string): Promise<ResponseOf<'saveKnowledgeNote'>> {
     const { filePath } = findPage(await this.pages.current(), slug, domain);
     const updated = localDate(this.context.clock.now(), this.context.timezone);
     const dated = content.replace(/^---\r?\n.*?\n---/s, (header) =>

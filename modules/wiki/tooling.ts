@@ -4,12 +4,14 @@ import * as z from 'zod/mini';
 import { isoTime } from '../../daemon/clock.ts';
 import { messageOf, PulseError } from '../../daemon/errors.ts';
 import { originalRoot } from '../../daemon/home.ts';
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { parseJsonText } from '../../daemon/json.ts';
 import { realPath } from '../../daemon/lib/files/real-path.ts';
 import { splitFrontmatter } from '../../daemon/lib/formats/frontmatter.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { readTextFile } from '../../daemon/text-file.ts';
 import { writeFileAtomically } from '../../daemon/write-file.ts';
+import type { WikiSkill } from './responses.ts';
 
 const hookSchema = z.object({
   type: z._default(z.string(), 'command'),
@@ -69,7 +71,7 @@ export class Tooling {
     this.bases = [home, join(workspace, '.claude'), ...(original ? [dirname(original)] : [])];
   }
 
-  skills(): object {
+  skills(): ResponseOf<'listWikiSkills'> {
     const skills = [...this.skillFiles().keys()].sort().map((name) => {
       const { content: _, ...skill } = this.skill(name);
       return skill;
@@ -77,7 +79,7 @@ export class Tooling {
     return { skills, total: skills.length };
   }
 
-  skill(name: string): Record<string, unknown> {
+  skill(name: string): WikiSkill {
     const filePath = named(this.skillFiles(), name, 'skills');
     const content = readTextFile(filePath) ?? '';
     const { description = '', effort = 'standard' } = splitFrontmatter(content).fields ?? {};
@@ -92,13 +94,13 @@ export class Tooling {
     };
   }
 
-  async saveSkill(name: string, content: string): Promise<object> {
+  async saveSkill(name: string, content: string): Promise<ResponseOf<'saveWikiSkill'>> {
     const path = named(this.skillFiles(), name, 'skills');
     await writeFileAtomically(realPath(path), content);
     return { ok: true, updated: modifiedAt(path) };
   }
 
-  hooks(): object {
+  hooks(): ResponseOf<'listWikiHooks'> {
     const hooks = this.bases.flatMap((base) =>
       Object.entries(readSettings(join(base, 'settings.json')).hooks).flatMap(([event, groups]) =>
         groups.flatMap(({ matcher = '*', hooks: own }) =>
@@ -112,7 +114,7 @@ export class Tooling {
     return { hooks, total: hooks.length, events: [...new Set(hooks.map(({ event }) => event))] };
   }
 
-  hook(name: string): object {
+  hook(name: string): ResponseOf<'getWikiHook'> {
     const filePath = named(
       listing(
         this.bases.map((base) => join(base, 'hooks')),
@@ -130,7 +132,7 @@ export class Tooling {
     };
   }
 
-  workers(): object {
+  workers(): ResponseOf<'listWikiWorkers'> {
     const workers = [...this.workerFolders()].map(([name, path]) => ({
       name,
       type: typeOf(name),
@@ -146,7 +148,7 @@ export class Tooling {
     };
   }
 
-  worker(name: string): object {
+  worker(name: string): ResponseOf<'getWikiWorker'> {
     const folder = named(this.workerFolders(), name, 'arbol');
     const read = (...names: string[]): string | null =>
       names.map((file) => readTextFile(join(folder, file))).find(Boolean) ?? null;

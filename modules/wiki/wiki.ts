@@ -1,13 +1,15 @@
+import type { ResponseOf } from '../../daemon/http/operations.ts';
 import { excerptOf } from '../../daemon/lib/text/search-text.ts';
 import type { ModuleContext } from '../../daemon/modules/contract.ts';
 import { listOf } from './bookmarks.ts';
 import { Knowledge } from './knowledge.ts';
 import { findPage, type Page, Pages, qualityOf } from './pages.ts';
+import type { Mention, WikiPage } from './responses.ts';
 import { Tooling } from './tooling.ts';
 
 const RECENT_CHANGES = 20;
 
-function mention({ slug, title, category }: Page): object {
+function mention({ slug, title, category }: Page): Mention {
   return { slug, title, category };
 }
 
@@ -23,7 +25,7 @@ export class Wiki {
     this.tooling = new Tooling(context);
   }
 
-  async overview(): Promise<object> {
+  async overview(): Promise<ResponseOf<'getWiki'>> {
     const { pages, indexedAt } = await this.pages.current();
     const all = [...pages.values()];
     const count = (category: string): number => all.filter((page) => page.category === category).length;
@@ -53,7 +55,7 @@ export class Wiki {
     };
   }
 
-  async page(slug: string, domain?: string): Promise<object> {
+  async page(slug: string, domain?: string): Promise<WikiPage> {
     const snapshot = await this.pages.current();
     const page = findPage(snapshot, slug, domain);
     const { wordCount, lastModified, wikilinks, fields, group } = page;
@@ -74,17 +76,17 @@ export class Wiki {
     };
   }
 
-  async backlinks(slug: string): Promise<object> {
+  async backlinks(slug: string): Promise<ResponseOf<'listBacklinks'>> {
     const snapshot = await this.pages.current();
     return { backlinks: snapshot.backlinks.get(findPage(snapshot, slug))?.map(mention) };
   }
 
-  async bookmark(id: string): Promise<object> {
+  async bookmark(id: string): Promise<ResponseOf<'getBookmark'>> {
     const page = findPage(await this.pages.current(), `bookmark-${id.replace(/^bookmark-/, '')}`);
     return { ...mention(page), ...page.bookmark, wordCount: page.wordCount, lastModified: page.lastModified };
   }
 
-  async search(query: string, limit: number): Promise<object> {
+  async search(query: string, limit: number): Promise<ResponseOf<'searchWiki'>> {
     const found = await this.pages.search(query, limit);
     return {
       results: found.map(({ page, score }) => ({
@@ -95,7 +97,7 @@ export class Wiki {
     };
   }
 
-  async graph(): Promise<object> {
+  async graph(): Promise<ResponseOf<'getWikiGraph'>> {
     const { pages, targets, backlinks } = await this.pages.current();
     return {
       nodes: [...pages.values()].map((page) => ({

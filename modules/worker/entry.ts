@@ -19,5 +19,6 @@ export const workerEntry: ModuleEntry = {
        reported_at INTEGER
      );`,
   ],
+  responses: () => import('./responses.ts'),
   load: () => import('./index.ts'),
 };

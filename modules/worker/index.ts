@@ -7,7 +7,7 @@ import { appJwt, findCredentials } from './credentials.ts';
 import { TaskStore } from './store.ts';
 import { Worker } from './worker.ts';
 
-export type { PollReport } from './worker.ts';
+export type { PollReport } from './responses.ts';
 
 const JOB = 'github-work';
 
@@ -61,6 +61,7 @@ export default defineModule({
       };
     });
     context.api.route({
+      id: 'pollIssues',
       method: 'POST',
       path: '/api/worker/poll',
       summary: 'Look for issues now. The work on those taken goes on afterwards',

@@ -6,16 +6,12 @@ import { Board } from './board.ts';
 import type { WorkerConfig } from './config.ts';
 import { hasStatus } from './github.ts';
 import type { Issue } from './issue.ts';
+import type { PollReport } from './responses.ts';
 import type { Ending, Task, TaskStore } from './store.ts';
 import { endingAfterCrash, workOn } from './work.ts';
 
 /** After a spending cap has sent an issue back, taking another at once would only do the same. */
 const REST_MS = HOUR_MS;
-
-export interface PollReport {
-  taken: { repo: string; number: number; title: string }[];
-  problems: string[];
-}
 
 /** Takes issues up to its limit, and sees each through to its report. Its calls to GitHub go one at a time. */
 export class Worker {

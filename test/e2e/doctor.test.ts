@@ -69,7 +69,7 @@ describe('doctor', () => {
   it('explains an addon that does not load, and a config that does not parse', async () => {
     const home = makeHome({
       config: 'port = ',
-      files: { '../copy/node_modules/better-sqlite3/build/Release/better_sqlite3.node': 'for another Node' },
+      files: { '../copy/addon/better_sqlite3.node': 'for another Node' },
     });
     const copy = join(home.root, 'copy');
     cpSync(dirname(PULSE), join(copy, 'dist'), {
@@ -85,9 +85,10 @@ describe('doctor', () => {
 
     expect(failure.code).toBe(1);
     expect(failure.stdout).toMatch(/error +config +PULSE.toml line 1/);
-    expect(failure.stdout).toMatch(
-      new RegExp(`error +node .*does not load under Node.*\n.*npm rebuild better-sqlite3\` in ${copy},`),
-    );
+    const fix = process.version.startsWith('v20.')
+      ? `npm run postinstall\` in ${copy},`
+      : 'npm install` for Pulse';
+    expect(failure.stdout).toMatch(new RegExp(`error +node .*does not load under Node.*\n.*${fix}`));
   });
 
   it('tries the services only with --online, sending nothing and showing no secret', async () => {

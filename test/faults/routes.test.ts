@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Ajv2020 } from 'ajv/dist/2020.js';
 import { TrieRouter } from 'hono/router/trie-router';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { Api, SCOPES } from '../../daemon/http/api.ts';
@@ -178,6 +179,32 @@ describe('the OpenAPI document', () => {
       expect(entered, text).toEqual([operation.name]);
     }
     await expectNoFaults();
+  });
+
+  it("gives each of Pulse's own operations an id of its own, and says what it returns", async () => {
+    const { pulse, operations } = await setUp();
+    const { components } = await pulse.read('/openapi.json');
+    const own = operations.filter(({ path }) => !path.startsWith('/api/mine'));
+
+    expect(new Set(own.map(({ operationId }) => operationId ?? '').filter(Boolean)).size).toBe(own.length);
+    const contentOf = ({ responses: { default: _, ...success } }) => Object.values(success)[0].content;
+    expect(namesOf(own.filter((operation) => !contentOf(operation)))).toEqual([
+      'GET /sign-in/{code}',
+      'GET /ws',
+      'OPTIONS /notify',
+    ]);
+
+    // Compiling a schema follows each reference in it.
+    const ajv = new Ajv2020({ strict: false, validateFormats: false }).addSchema({ components }, 'pulse');
+    const validatorOf = (operation) =>
+      ajv.compile({ $ref: `pulse${contentOf(operation)['application/json'].schema.$ref}` });
+    const validators = new Map(
+      own
+        .filter((operation) => contentOf(operation)?.['application/json'])
+        .map((operation) => [operation.operationId, validatorOf(operation)]),
+    );
+    expect(validators.get('listJobs')(await pulse.read('/api/jobs'))).toBe(true);
+    expect(validators.get('listJobs')({ jobs: [{ name: 1 }], next_cursor: null })).toBe(false);
   });
 
   it('opens only the routes that are meant to be open, and lets a read token change nothing', async () => {

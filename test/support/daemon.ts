@@ -4,6 +4,7 @@ import { builtInModules } from '../../modules/index.ts';
 import { apiClient } from './api.ts';
 import { TestClock } from './clock.ts';
 import { makeHome, PULSE } from './home.ts';
+import { expectAnswersToFit } from './response-check.ts';
 
 /**
  * Runs the daemon in this process, on a real port and a real database, with a clock that the test moves.
@@ -35,6 +36,7 @@ export async function startPulse({
     entryPoint: PULSE,
     modules: { ...builtInModules, entries: [...entries, ...added] },
   });
+  onTestFinished(expectAnswersToFit);
   onTestFinished(daemon.stop);
 
   const client = apiClient(

@@ -6,6 +6,7 @@ import { onTestFinished } from 'vitest';
 import { shellQuote } from '../../daemon/text.ts';
 import { archived } from '../modules/imessage/archived.ts';
 import { fakeProgram } from './fake-program.ts';
+import { SQLITE_PACKAGE } from './sqlite-package.ts';
 
 export const FRIEND = '+15555550100';
 export const SELF = 'me@example.com';
@@ -87,7 +88,7 @@ export function fakeOsascript(home, path = join(home.root, 'chat.db')) {
   const [program, script] = ['osascript.cjs', 'osascript.script'].map((name) => join(home.root, name));
   appendFileSync(program, SEND);
   appendFileSync(script, '');
-  const sqlite = createRequire(import.meta.url).resolve('better-sqlite3');
+  const sqlite = createRequire(import.meta.url).resolve(SQLITE_PACKAGE);
   const command = [process.execPath, program, sqlite, path, script].map(shellQuote).join(' ');
 
   // A call is listed only once its row is there, so a test that has seen it may move the clock past the deadline.

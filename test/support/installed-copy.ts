@@ -4,6 +4,8 @@ import { PULSE } from './home.ts';
 
 const CHECKOUT = dirname(dirname(PULSE));
 
+const isInCheckout = (name) => existsSync(join(CHECKOUT, name));
+
 /** Gives a home a copy of the built package as its `pulse`, which a test can remove and install again as npm does. */
 export function installCopy(home) {
   const folder = join(home.root, 'installed');
@@ -14,7 +16,9 @@ export function installCopy(home) {
   };
   const install = () => {
     remove();
-    for (const name of ['templates', 'launchd', 'PULSE.toml', 'package.json', 'dist'])
+    for (const name of ['templates', 'launchd', 'PULSE.toml', 'package.json', 'dist', 'addon'].filter(
+      isInCheckout,
+    ))
       cpSync(join(CHECKOUT, name), join(folder, name), {
         recursive: true,
         filter: (path) => !path.includes('code-cache'),

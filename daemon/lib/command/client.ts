@@ -2,8 +2,9 @@ import { type IncomingMessage, request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { text as readAll } from 'node:stream/consumers';
 import { codeOf, messageOf } from '../../errors.ts';
-import type { PulseEvent } from '../../events.ts';
+import type { KnownEvent } from '../../events.ts';
 import { homePaths } from '../../home.ts';
+import type { OperationId, ResponseOf } from '../../http/operations.ts';
 import { baseUrl, type DaemonAddress, readAddress } from '../../process/address.ts';
 import { readTextFile } from '../../text-file.ts';
 
@@ -45,18 +46,26 @@ export class Client {
     return baseUrl(this.address);
   }
 
-  get<Answer>(path: string, query: Record<string, string> = {}): Promise<Answer> {
+  /** The type argument is the operation's id, which says what the answer holds. */
+  get<Id extends OperationId = never>(
+    path: string,
+    query: Record<string, string> = {},
+  ): Promise<ResponseOf<Id>> {
     const search = new URLSearchParams(query).toString();
-    return this.call('GET', search ? `${path}?${search}` : path);
+    return this.call<Id>('GET', search ? `${path}?${search}` : path);
   }
 
-  async call<Answer>(method: string, path: string, body?: object): Promise<Answer> {
+  async call<Id extends OperationId = never>(
+    method: string,
+    path: string,
+    body?: object,
+  ): Promise<ResponseOf<Id>> {
     const response = await this.send(method, path, body, 'application/json');
     return JSON.parse(await readAll(response));
   }
 
   /** The events of a streamed answer. */
-  async *stream(path: string, body: object): AsyncGenerator<PulseEvent> {
+  async *stream(path: string, body: object): AsyncGenerator<KnownEvent> {
     const response = await this.send('POST', path, body, 'text/event-stream');
     const lines = createInterface({ input: response });
     response.on('error', () => lines.close());

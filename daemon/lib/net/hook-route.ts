@@ -2,6 +2,7 @@ import { messageOf, PulseError } from '../../errors.ts';
 import { type Route, SCOPES } from '../../http/api.ts';
 import { textReply } from '../../http/replies.ts';
 import { requireShallowJson } from '../../json.ts';
+import type { HookDecision } from './hook-decision.ts';
 
 const MAX_BODY_BYTES = 20 * 1024 * 1024;
 
@@ -10,11 +11,13 @@ const MAX_BODY_BYTES = 20 * 1024 * 1024;
  * the answer to a body that is not JSON.
  */
 export function hookRoute(
+  id: string,
   path: string,
   summary: string,
-  decide: (event: unknown) => object | undefined | Promise<object | undefined>,
+  decide: (event: unknown) => HookDecision | undefined | Promise<HookDecision | undefined>,
 ): Route {
   return {
+    id,
     method: 'POST',
     path,
     summary,
@@ -28,7 +31,7 @@ export function hookRoute(
 export function hookDecision(
   permissionDecision: 'allow' | 'deny',
   more: { permissionDecisionReason?: string; additionalContext?: string },
-): object {
+): HookDecision {
   return { hookSpecificOutput: { hookEventName: 'PreToolUse', permissionDecision, ...more } };
 }
 

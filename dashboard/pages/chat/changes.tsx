@@ -1,5 +1,3 @@
-import type { ChangeList } from '../../../modules/agent/history.ts';
-import type { AgentResult } from '../../../modules/agent/index.ts';
 import { request, withQuery } from '../../client.ts';
 import { count } from '../../format.ts';
 import { Action } from '../../parts/controls.tsx';
@@ -10,7 +8,7 @@ import { CONVERSATIONS } from './conversation.ts';
 
 /** What the agent changed on disk. Changes are undone newest first, as /undo does it. */
 export function Changes({ id, isBusy }: { id: string; isBusy: boolean }) {
-  const data = useData<ChangeList>(
+  const data = useData<'listFileChanges'>(
     withQuery('/api/dashboard/changes', { conversation: id }),
     'agent.tool',
     'agent.command',
@@ -20,7 +18,7 @@ export function Changes({ id, isBusy }: { id: string; isBusy: boolean }) {
   if (!data.value || !latest) return null;
 
   const command = async (text: string): Promise<string> => {
-    const result = await request<AgentResult>('POST', `${CONVERSATIONS}/${id}/messages`, { text });
+    const result = await request<'sendMessage'>('POST', `${CONVERSATIONS}/${id}/messages`, { text });
     if (result.status !== 'success') throw new Error(result.reason ?? result.text);
     return result.text;
   };

@@ -1,5 +1,4 @@
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Health } from '../../../daemon/health.ts';
 import type { AgentResult } from '../../../modules/agent/index.ts';
 import { request } from '../../client.ts';
 import { onEvent } from '../../live.ts';
@@ -13,13 +12,7 @@ import { useShared } from '../../shared-value.ts';
 import { useData } from '../../use-data.ts';
 import { Changes } from './changes.tsx';
 import { Composer, commandReply } from './composer.tsx';
-import {
-  CONVERSATIONS,
-  type Conversation,
-  type Listed,
-  TURN_EVENTS,
-  useStreamedText,
-} from './conversation.ts';
+import { CONVERSATIONS, TURN_EVENTS, useStreamedText } from './conversation.ts';
 import { Figures } from './figures.tsx';
 import { Transcript } from './transcript.tsx';
 
@@ -31,7 +24,7 @@ export function Chat({ name: id }: { name: string }) {
 }
 
 function Start() {
-  const agent = useData<Health>('/healthz', 'config.').value?.subsystems.agent;
+  const agent = useData<'getHealth'>('/healthz', 'config.').value?.subsystems.agent;
   return (
     <Page title="Chat" lede="The agent knows your files, and asks before it acts.">
       {agent?.configured === false && (
@@ -49,7 +42,7 @@ function Start() {
 function Conversations({ step, currentId }: { step: number; currentId?: string }) {
   return (
     <Section title="Conversations">
-      <PagedRows<Listed>
+      <PagedRows<'listConversations'>
         path={CONVERSATIONS}
         field="conversations"
         step={step}
@@ -77,7 +70,7 @@ function Conversations({ step, currentId }: { step: number; currentId?: string }
 function Thread({ id }: { id: string }) {
   const address = `${CONVERSATIONS}/${encodeURIComponent(id)}`;
   const [isGone, setGone] = useState(false);
-  const data = useData<Conversation>(isGone ? undefined : address, ...TURN_EVENTS);
+  const data = useData<'getConversation'>(isGone ? undefined : address, ...TURN_EVENTS);
   const streamed = useStreamedText(id, data.value);
   const approvals = useApprovals().filter(({ conversation_id }) => conversation_id === id);
   const reply = useShared(commandReply);
@@ -164,7 +157,7 @@ function useAside(id: string): string {
   useEffect(
     () =>
       onEvent(({ type, data }) => {
-        if (data.conversation_id !== id) return;
+        if (!('conversation_id' in data) || data.conversation_id !== id) return;
         setAside(
           type === 'agent.retry'
             ? `Trying again. ${data.reason}`

@@ -57,7 +57,7 @@ export function Composer({ id, isBusy }: { id: string; isBusy?: boolean }) {
   }, []);
 
   const send = async (): Promise<void> => {
-    const target = id || (await request<{ id: string }>('POST', CONVERSATIONS)).id;
+    const target = id || (await request<'createConversation'>('POST', CONVERSATIONS)).id;
     const result = await deliver(target, text.trim()).catch(async (error) => {
       // It would be left empty.
       if (!id) await request('DELETE', `${CONVERSATIONS}/${target}`).catch(() => {});

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import type { Message } from '../../../modules/agent/gateway/model.ts';
+import type { ConversationDetails } from '../../../modules/agent/responses.ts';
 import { onEvent, STALE } from '../../live.ts';
 
 export const CONVERSATIONS = '/api/agent/conversations';
@@ -14,25 +14,9 @@ export const TURN_EVENTS = [
   'agent.task',
 ];
 
-export interface Listed {
-  id: string;
-  title: string | null;
-  owner: string;
-  updated_at: string;
-  busy: boolean;
-}
-
-export interface Conversation extends Listed {
-  parent_id: string | null;
-  mode: string | null;
-  outside_source: string | null;
-  context_tokens: number;
-  compact_at_tokens: number;
-  todos: { content: string; status: string }[];
-  tasks: { id: string; command: string; status: string }[];
-  turns: { id: number; status: string; reason: string | null; cost_usd: number | null }[];
-  messages: (Message & { turn_id: number })[];
-}
+export type Conversation = ConversationDetails;
+type Message = Conversation['messages'][number];
+export type Block = Message['content'][number];
 
 function textOf({ content }: Message): string {
   return content.map((block) => (block.type === 'text' ? block.text : '')).join('');
@@ -45,11 +29,10 @@ export function useStreamedText(id: string, stored: Conversation | undefined): s
   useLayoutEffect(
     () =>
       onEvent(({ type, data }) => {
-        if (type === STALE) setStreamed((old) => ({ ...old, ended: '' }));
-        if (data.conversation_id !== id) return;
+        if (type === STALE) return setStreamed((old) => ({ ...old, ended: '' }));
+        if (!('conversation_id' in data) || data.conversation_id !== id) return;
 
-        if (type === 'agent.text')
-          setStreamed((old) => ({ ...old, growing: old.growing + String(data.text) }));
+        if (type === 'agent.text') setStreamed((old) => ({ ...old, growing: old.growing + data.text }));
         else if (type === 'agent.retry' || type === 'agent.started')
           setStreamed((old) => ({ ...old, growing: '' }));
         else if (type === 'agent.tool' || type === 'agent.result')

@@ -1,4 +1,4 @@
-import type { TreeNode } from '../../../modules/agent/tree.ts';
+import type { TreeNode } from '../../../modules/agent/responses.ts';
 import { dollars } from '../../format.ts';
 import { itemLink } from '../../navigation.ts';
 import { Meter } from '../../parts/charts.tsx';
@@ -19,7 +19,8 @@ export function Figures({ conversation }: { conversation: Conversation }) {
     tasks,
   } = conversation;
   const subagents =
-    useData<TreeNode>(`${CONVERSATIONS}/${id}/tree`, 'agent.subagent', 'agent.result').value?.children ?? [];
+    useData<'getSubagentTree'>(`${CONVERSATIONS}/${id}/tree`, 'agent.subagent', 'agent.result').value
+      ?.children ?? [];
   const work = [...todos, ...tasks.map(({ command, status }) => ({ content: command, status }))];
 
   return (

@@ -1,12 +1,11 @@
 import { Fragment } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Block } from '../../../modules/agent/gateway/model.ts';
 import { dollars } from '../../format.ts';
 import { useLimit } from '../../parts/controls.tsx';
 import { Status } from '../../parts/layout.tsx';
 import { Markdown } from '../../parts/markdown.tsx';
 import { subjectOf, ToolInput } from '../../parts/tool-input.tsx';
-import type { Conversation } from './conversation.ts';
+import type { Block, Conversation } from './conversation.ts';
 
 type Call = Extract<Block, { type: 'tool_use' }>;
 type Result = Extract<Block, { type: 'tool_result' }>;

@@ -22,7 +22,7 @@ export function saveFile(path: string, { content, etag }: Draft): Promise<Opened
 
 async function versionOnDisk(path: string): Promise<Draft> {
   try {
-    const { content, etag } = await request<OpenedFile>('GET', `/api/user/files/${encodePath(path)}`);
+    const { content, etag } = await request<'getUserFile'>('GET', `/api/user/files/${encodePath(path)}`);
     return { content: content ?? '', etag };
   } catch (error) {
     if (error instanceof ApiError && error.code === 'not_found') return { content: '', etag: null };

@@ -1,11 +1,10 @@
-import type { LifeState } from '../../../modules/observability/index.ts';
 import { fileLink } from '../../navigation.ts';
 import { Empty, Loaded, Page, Rows, Section } from '../../parts/layout.tsx';
 import { Markdown } from '../../parts/markdown.tsx';
 import { useData } from '../../use-data.ts';
 
 export function Goals() {
-  const state = useData<LifeState>('/api/life/state', 'user.');
+  const state = useData<'getLifeState'>('/api/life/state', 'user.');
   const path = state.value?.goals_path;
   return (
     <Page
@@ -48,7 +47,7 @@ export function Goals() {
 }
 
 export function CurrentAndIdeal() {
-  const state = useData<LifeState>('/api/life/state', 'user.');
+  const state = useData<'getLifeState'>('/api/life/state', 'user.');
   return (
     <Section title="Current against ideal">
       <Loaded data={state}>

@@ -1,15 +1,10 @@
+import type { InterviewGap } from '../../../modules/user-index/responses.ts';
 import { saveDraft } from '../../drafts.ts';
 import { count } from '../../format.ts';
 import { fileLink } from '../../navigation.ts';
 import { useLimit } from '../../parts/controls.tsx';
 import { Empty, Loaded, Page, Row, Rows, Section } from '../../parts/layout.tsx';
 import { useData } from '../../use-data.ts';
-
-interface Gap {
-  path: string;
-  reason: string;
-  interview_phase: number | null;
-}
 
 const PHASES = ['Foundations', 'Ideal state', 'Taste', 'Identity, voice and mind'];
 
@@ -18,7 +13,7 @@ function opening(path: string): string {
 }
 
 export function Interview() {
-  const data = useData<Gap[]>('/api/user-index?filter=gaps', 'user.');
+  const data = useData<'getUserIndex', InterviewGap[]>('/api/user-index?filter=gaps', 'user.');
   return (
     <Page
       title="Interview"
@@ -48,7 +43,7 @@ export function Interview() {
   );
 }
 
-function Phase({ phase, gaps }: { phase: number | null; gaps: Gap[] }) {
+function Phase({ phase, gaps }: { phase: number | null; gaps: InterviewGap[] }) {
   const [limit, more] = useLimit(30);
   return (
     <Section

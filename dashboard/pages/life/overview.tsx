@@ -1,4 +1,3 @@
-import type { Category, LifeOverview } from '../../../modules/dashboard/views.ts';
 import { withQuery } from '../../client.ts';
 import { saveDraft } from '../../drafts.ts';
 import { capitalised } from '../../format.ts';
@@ -16,7 +15,7 @@ function categoryTitle(name: string): string {
 }
 
 export function Overview() {
-  const life = useData<LifeOverview>('/api/dashboard/life', 'user.');
+  const life = useData<'getLifeOverview'>('/api/dashboard/life', 'user.');
   const [limit, more] = useLimit(24);
   return (
     <Page
@@ -80,7 +79,7 @@ export function Overview() {
 
 export function CategoryPage({ name }: { name: string }) {
   const [limit, more] = useLimit(60);
-  const data = useData<Category>(withQuery('/api/dashboard/category', { name, limit }), 'user.');
+  const data = useData<'getLifeCategory'>(withQuery('/api/dashboard/category', { name, limit }), 'user.');
   return (
     <Page
       title={categoryTitle(name)}

@@ -1,6 +1,5 @@
 import type { ComponentChildren } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { Place } from '../../../modules/dashboard/views.ts';
 import type { OpenedFile } from '../../../modules/user-index/index.ts';
 import { encodePath, withQuery } from '../../client.ts';
 import { useDraft } from '../../drafts.ts';
@@ -46,7 +45,7 @@ export function DomainPage({ name }: { name: string }) {
 }
 
 export function PlacePage({ name }: { name: string }) {
-  const data = useData<Place>(withQuery('/api/dashboard/place', { path: name, limit: 1 }), 'user.');
+  const data = useData<'getLifePlace'>(withQuery('/api/dashboard/place', { path: name, limit: 1 }), 'user.');
   // A file that is deleted while it is open stays on the page, with any draft.
   const lastFile = useRef<string | null>(null);
   lastFile.current = data.value?.file ?? (data.value?.folder ? null : lastFile.current);
@@ -81,7 +80,10 @@ export function PlacePage({ name }: { name: string }) {
 /** The index view: what a folder holds, as tiles. */
 function FolderTiles({ folder }: { folder: string }) {
   const [limit, more] = useLimit(60);
-  const data = useData<Place>(withQuery('/api/dashboard/place', { path: `${folder}/`, limit }), 'user.');
+  const data = useData<'getLifePlace'>(
+    withQuery('/api/dashboard/place', { path: `${folder}/`, limit }),
+    'user.',
+  );
   return (
     <>
       <Loaded data={data}>
@@ -103,7 +105,7 @@ function FolderTiles({ folder }: { folder: string }) {
 }
 
 function FilePage({ path }: { path: string }) {
-  const data = useData<OpenedFile>(`/api/user/files/${encodePath(path)}`, 'user.');
+  const data = useData<'getUserFile'>(`/api/user/files/${encodePath(path)}`, 'user.');
   const [draft, setDraft] = useDraft<Draft>(`file:${path}`);
   const [isPreviewing, setPreviewing] = useState(false);
   const folder = folderOf(path);

@@ -1,5 +1,4 @@
 import { useState } from 'preact/hooks';
-import type { Preview } from '../../../modules/publish/edition.ts';
 import type { FeedEntry, OpenedFile, PublishedFile } from '../../../modules/user-index/index.ts';
 import { encodePath, withQuery } from '../../client.ts';
 import { fileLink } from '../../navigation.ts';
@@ -40,7 +39,7 @@ function Revealed({ entry: { text, ...fields } }: { entry: PublishedFile }) {
 
 export function PublishPreview({ file }: { file: OpenedFile }) {
   const [level, setLevel] = useState<Level>(file.publish === 'false' ? 'daemon' : file.publish);
-  const data = useData<{ entry: PublishedFile | null }>(
+  const data = useData<'previewPublishedFile'>(
     withQuery(`/api/user/publish-preview/${encodePath(file.path)}`, { publish: level }),
     'user.',
   );
@@ -79,8 +78,8 @@ export function PublishPreview({ file }: { file: OpenedFile }) {
 }
 
 export function Publishing() {
-  const feed = useData<FeedEntry[]>('/api/user-index?filter=publish', 'user.');
-  const edition = useData<Preview>('/api/publish/preview', 'user.');
+  const feed = useData<'getUserIndex', FeedEntry[]>('/api/user-index?filter=publish', 'user.');
+  const edition = useData<'previewPublishing'>('/api/publish/preview', 'user.');
   const [limit, more] = useLimit(30);
   const withText = (entry: FeedEntry): PublishedFile => ({
     ...entry,

@@ -1,12 +1,10 @@
-import type { TierBlock } from '../../../modules/tier/block.ts';
-import type { Reasons } from '../../../modules/tier/evidence.ts';
 import { capitalised } from '../../format.ts';
 import { Row, Section, Status } from '../../parts/layout.tsx';
 import { useData } from '../../use-data.ts';
 
 /** Rating reads the whole tree, so it follows the page's slow refresh instead of each edit. */
 export function Tier() {
-  const { tier, reasons } = useData<{ tier: TierBlock; reasons: Reasons }>('/api/life/tier').value ?? {};
+  const { tier, reasons } = useData<'getTier'>('/api/life/tier').value ?? {};
   if (!tier || !reasons) return null;
 
   const levels = new Map(Object.entries(tier.dimensions));

@@ -1,4 +1,4 @@
-import type { Shelf, Tile } from '../../../modules/dashboard/views.ts';
+import type { Shelf, Tile } from '../../../modules/dashboard/responses.ts';
 import { age, count } from '../../format.ts';
 import { fileLink, folderLink } from '../../navigation.ts';
 import { Meter } from '../../parts/charts.tsx';

@@ -4,18 +4,9 @@ import { Empty, Loaded, Page, Row, Rows, Section, When } from '../../parts/layou
 import { Markdown } from '../../parts/markdown.tsx';
 import { readable } from '../../parts/render-markdown.ts';
 import { useData } from '../../use-data.ts';
-import type { Mention } from './wiki.tsx';
-
-interface Document extends Mention {
-  content: string;
-  group: string;
-  wordCount: number;
-  lastModified: string;
-  backlinks: Mention[];
-}
 
 export function Article({ name }: { name: string }) {
-  const data = useData<Document>(`/api/wiki/doc/${encodeURIComponent(name)}`, 'wiki.');
+  const data = useData<'getWikiPage'>(`/api/wiki/doc/${encodeURIComponent(name)}`, 'wiki.');
   if (data.error?.code === 'not_found') {
     return (
       <Page title={name} above={<a href="/wiki">Wiki</a>}>
@@ -45,7 +36,7 @@ export function Article({ name }: { name: string }) {
           <Markdown text={readable(content)} isWiki hasContents />
           <Section title="Backlinks">
             <Rows
-              of={backlinks}
+              of={backlinks ?? []}
               empty={
                 <>
                   No page links here. Write <code>[[{slug}]]</code> in another to link it.

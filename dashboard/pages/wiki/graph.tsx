@@ -1,4 +1,5 @@
 import { useMemo } from 'preact/hooks';
+import type { ResponseOf } from '../../../daemon/http/operations.ts';
 import { count } from '../../format.ts';
 import { itemLink } from '../../navigation.ts';
 import { Loaded, Page } from '../../parts/layout.tsx';
@@ -6,18 +7,15 @@ import { useData } from '../../use-data.ts';
 import { layOut, type Point } from './graph-layout.ts';
 import { NoPages } from './wiki.tsx';
 
+type Links = ResponseOf<'getWikiGraph'>;
+
 const MOST_NODES = 150;
 const MOST_LABELS = 30;
 const WIDE = { width: 900, height: 560, marginX: 110, marginY: 40 };
 const NARROW = { width: 340, height: 520, marginX: 65, marginY: 36 };
 
-interface Links {
-  nodes: { id: string; title: string; category: string; backlinkCount: number }[];
-  edges: { source: string; target: string }[];
-}
-
 export function Graph() {
-  const data = useData<Links>('/api/wiki/graph', 'wiki.');
+  const data = useData<'getWikiGraph'>('/api/wiki/graph', 'wiki.');
   const { nodes = [], edges = [] } = data.value ?? {};
   const cut = nodes.length > MOST_NODES ? ` The ${MOST_NODES} most linked are shown.` : '';
   return (

@@ -1,4 +1,5 @@
 import { useState } from 'preact/hooks';
+import type { ResponseOf } from '../../../daemon/http/operations.ts';
 import { withQuery } from '../../client.ts';
 import { count } from '../../format.ts';
 import { itemLink } from '../../navigation.ts';
@@ -6,16 +7,7 @@ import { useLimit } from '../../parts/controls.tsx';
 import { Empty, Loaded, Page, Row, Rows, Section, When } from '../../parts/layout.tsx';
 import { useData, useSettled } from '../../use-data.ts';
 
-export interface Mention {
-  slug: string;
-  title: string;
-  category: string;
-}
-
-interface Group {
-  label: string;
-  children: { label: string; slug: string }[];
-}
+type Group = ResponseOf<'getWiki'>['tree'][number];
 
 export function NoPages() {
   return (
@@ -29,11 +21,8 @@ export function NoPages() {
 export function Wiki() {
   const [query, setQuery] = useState('');
   const settled = useSettled(query.trim());
-  const overview = useData<{ tree: Group[]; recentChanges: (Mention & { lastModified: string })[] }>(
-    '/api/wiki',
-    'wiki.',
-  );
-  const found = useData<{ results: (Mention & { excerpt: string })[] }>(
+  const overview = useData<'getWiki'>('/api/wiki', 'wiki.');
+  const found = useData<'searchWiki'>(
     settled ? withQuery('/api/wiki/search', { q: settled }) : undefined,
     'wiki.',
   );

@@ -11,6 +11,7 @@ import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { shellQuote } from '../../../daemon/text.ts';
 import { writeFileAtomically } from '../../../daemon/write-file.ts';
 import type { AgentConfig } from '../config.ts';
+import { ripgrepPath } from '../ripgrep-path.ts';
 import { Placeholders } from './placeholders.ts';
 import { type Profile, profileFor, type Rights } from './profile.ts';
 import type { SandboxStatus } from './sandbox-status.ts';
@@ -99,7 +100,7 @@ export class Shell {
     options: Omit<ChildOptions, 'command' | 'args'>,
   ): Promise<ChildResult> {
     const { context } = this;
-    const { rgPath } = await import('@vscode/ripgrep');
+    const rgPath = await ripgrepPath();
     const manifest = createRequire(join(PACKAGE_ROOT, 'package.json')).resolve(
       '@anthropic-ai/sandbox-runtime/package.json',
     );

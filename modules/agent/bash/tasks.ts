@@ -1,18 +1,10 @@
 import { messageOf } from '../../../daemon/errors.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { truncate } from '../../../daemon/text.ts';
+import type { Task } from '../responses.ts';
 
 const MAX_RUNNING = 10;
 const REPORT_LENGTH = 2000;
-
-export interface Task {
-  id: string;
-  conversation_id: string;
-  command: string;
-  output_file: string;
-  status: 'running' | 'ok' | 'error' | 'stopped' | 'interrupted';
-  report: string | null;
-}
 
 export interface TaskStart extends Pick<Task, 'id' | 'conversation_id' | 'command' | 'output_file'> {
   owner: string;

@@ -1,4 +1,4 @@
-import type { PulseEvent } from '../../../daemon/events.ts';
+import type { EventData, KnownEvent } from '../../../daemon/events.ts';
 import { type Client, CommandError } from '../../../daemon/lib/command/client.ts';
 import type { Prompter } from '../../../daemon/lib/command/line-reader.ts';
 import { cell, paint, plain } from '../../../daemon/lib/command/terminal.ts';
@@ -17,7 +17,7 @@ export interface TurnOptions {
 export async function followTurn(
   client: Client,
   { request, isQuiet, prompter, onStart }: TurnOptions,
-): Promise<PulseEvent['data']> {
+): Promise<EventData['agent.result']> {
   const printer = new TurnPrinter();
   const open = new Map<unknown, AbortController>();
   let prompting: Promise<unknown> = Promise.resolve();
@@ -26,7 +26,7 @@ export async function followTurn(
     for await (const event of client.stream('/api/agent/ask', request)) {
       const { type, data } = event;
       if (!isQuiet) printer.print(event);
-      if (type === 'agent.started') onStart?.(String(data.conversation_id));
+      if (type === 'agent.started') onStart?.(data.conversation_id);
       if (type === 'agent.decision') open.get(data.id)?.abort();
       if (type === 'agent.result') return data;
       if (type !== 'agent.approval') continue;
@@ -35,7 +35,7 @@ export async function followTurn(
       const controller = new AbortController();
       open.set(data.id, controller);
       prompting = prompting
-        .then(() => settle(client, String(data.id), prompter, controller.signal))
+        .then(() => settle(client, data.id, prompter, controller.signal))
         .catch((error) => remark(error.message));
     }
   } finally {
@@ -61,7 +61,7 @@ async function settle(
   prompter: Prompter | undefined,
   signal: AbortSignal,
 ): Promise<void> {
-  const { approvals } = await client.get<{ approvals: Approval[] }>('/api/agent/approvals');
+  const { approvals } = await client.get<'listApprovals'>('/api/agent/approvals');
   const approval = approvals.find((candidate) => candidate.id === id);
   if (!approval) return;
 
@@ -91,9 +91,9 @@ export function remark(text: string): void {
 class TurnPrinter {
   private isMidLine = false;
 
-  print({ type, data }: PulseEvent): void {
+  print({ type, data }: KnownEvent): void {
     if (type === 'agent.text') {
-      const text = plain(String(data.text));
+      const text = plain(data.text);
       process.stdout.write(text);
       if (text !== '') this.isMidLine = !text.endsWith('\n');
       return;
@@ -102,16 +102,16 @@ class TurnPrinter {
     if (this.isMidLine) process.stdout.write('\n');
     this.isMidLine = false;
 
-    const who = data.parent_id ? 'subagent: ' : '';
+    const who = 'parent_id' in data && data.parent_id ? 'subagent: ' : '';
     if (type === 'agent.retry') remark(`${data.reason} Starting that answer again.`);
-    else if (type === 'agent.notice') remark(String(data.message));
+    else if (type === 'agent.notice') remark(data.message);
     else if (type === 'agent.tool' && data.status === 'started')
       remark(`${who}${data.tool} ${JSON.stringify(data.input)}`);
     else if (type === 'agent.tool' && data.reason) remark(`${who}${data.tool}: ${data.reason}`);
     else if (type === 'agent.result') this.printResult(data);
   }
 
-  private printResult({ status, reason, text, turn_id }: PulseEvent['data']): void {
+  private printResult({ status, reason, text, turn_id }: EventData['agent.result']): void {
     if (status !== 'success')
       console.error(paint('red', `${status}: ${plain(String(reason))}`, process.stderr));
     // A slash command's answer is not streamed.

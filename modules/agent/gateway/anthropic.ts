@@ -1,6 +1,7 @@
 import Anthropic, { APIConnectionError, APIError } from '@anthropic-ai/sdk';
+import type { Usage } from '../responses.ts';
 import { brokenConnection, neverConnected, refusal, SILENCE_MS } from './failures.ts';
-import type { Block, Endpoint, Message, Prompt, Provider, ProviderFailure, Usage } from './model.ts';
+import type { Block, Endpoint, Message, Prompt, Provider, ProviderFailure } from './model.ts';
 import { fetchModel } from './transport.ts';
 
 /** An error inside a stream has a type and no status. */

@@ -3,8 +3,9 @@ import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
 import type { SpendMeter } from '../../cron/index.ts';
 import type { AgentConfig, AgentSettings } from '../config.ts';
+import type { Usage } from '../responses.ts';
 import type { Ledger } from './ledger.ts';
-import { noUsage, type Usage } from './model.ts';
+import { noUsage } from './model.ts';
 import type { Price } from './prices.ts';
 
 /** A call that could afford fewer output tokens than this is not worth making. */

@@ -1,10 +1,11 @@
 import { abortWithAny } from '../../../daemon/abort.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { AgentConfig } from '../config.ts';
+import type { Usage } from '../responses.ts';
 import { Allowance } from './budget.ts';
 import type { Gateway } from './gateway.ts';
 import { roundUsd } from './ledger.ts';
-import { type Prompt, textOf, type Usage } from './model.ts';
+import { type Prompt, textOf } from './model.ts';
 
 export interface CompletionRequest {
   system?: string;

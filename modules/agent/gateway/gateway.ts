@@ -5,6 +5,7 @@ import { retryAfterMs } from '../../../daemon/lib/net/outside-request.ts';
 import { RecentFailures } from '../../../daemon/lib/recent-failures.ts';
 import type { HealthReport, ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { AgentConfig } from '../config.ts';
+import type { Usage } from '../responses.ts';
 import type { Allowance, Budget, Refusal } from './budget.ts';
 import {
   type Block,
@@ -14,7 +15,6 @@ import {
   noUsage,
   type Prompt,
   type ProviderFailure,
-  type Usage,
 } from './model.ts';
 import { findEndpoint, loadProvider } from './providers.ts';
 import { promptTokens } from './tokens.ts';

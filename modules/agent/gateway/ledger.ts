@@ -1,7 +1,7 @@
 import { DAY_MS } from '../../../daemon/clock.ts';
 import type { KeptSince } from '../../../daemon/storage/retention-clock.ts';
 import type { Store } from '../../../daemon/storage/store.ts';
-import type { Usage } from './model.ts';
+import type { Usage } from '../responses.ts';
 
 const KEPT_MS = 400 * DAY_MS;
 
@@ -32,13 +32,11 @@ export class Ledger {
     this.db.run("UPDATE spend SET state = 'estimated' WHERE state = 'reserved'");
   }
 
-  /** A crash cannot lose it. It reaches the disk while the model is at work, and the call does not wait for that. */
+  /** It is on disk before the call goes out, so neither a crash nor a power cut can lose it. */
   reserve(entry: { at: number; day: string; source: string; model: string; costUsd: number }): number {
     const sql =
       "INSERT INTO spend (at, day, source, model, state, cost_usd) VALUES (@at, @day, @source, @model, 'reserved', @costUsd)";
-    const { id } = this.db.withoutSync(() => this.db.run(sql, entry));
-    this.db.syncInBackground();
-    return id;
+    return this.db.run(sql, entry).id;
   }
 
   /** Enters a call that another program has already made. */

@@ -4,6 +4,7 @@ import type {
   TextBlockParam,
   Tool,
 } from '@anthropic-ai/sdk/resources/messages';
+import type { Usage } from '../responses.ts';
 
 // What passes between the gateway and a provider. Messages have the Anthropic API's shape, as they do in the store.
 
@@ -24,15 +25,6 @@ export interface Prompt {
     allowedDomains?: string[] | undefined;
     blockedDomains?: string[] | undefined;
   };
-}
-
-export interface Usage {
-  /** Not counting the tokens that were read from the cache or written to it. */
-  input_tokens: number;
-  output_tokens: number;
-  cache_read_input_tokens: number;
-  cache_creation_input_tokens: number;
-  web_searches?: number;
 }
 
 export function noUsage(): Usage {

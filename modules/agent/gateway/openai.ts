@@ -2,15 +2,9 @@ import { randomUUID } from 'node:crypto';
 import OpenAI, { APIError } from 'openai';
 import type { ChatCompletionChunk } from 'openai/resources/chat';
 import { parseJsonText } from '../../../daemon/json.ts';
+import type { Usage } from '../responses.ts';
 import { brokenConnection, neverConnected, refusal, SILENCE_MS } from './failures.ts';
-import {
-  type Block,
-  type Endpoint,
-  noUsage,
-  type Provider,
-  type ProviderResult,
-  type Usage,
-} from './model.ts';
+import { type Block, type Endpoint, noUsage, type Provider, type ProviderResult } from './model.ts';
 import { toChatMessages, toChatTools } from './openai-format.ts';
 import { fetchModel } from './transport.ts';
 

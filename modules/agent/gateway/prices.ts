@@ -1,6 +1,7 @@
 import { calcPrice, type PriceCalculationResult } from '@pydantic/genai-prices';
 import type { AgentSettings } from '../config.ts';
-import { modelId, noUsage, type Usage } from './model.ts';
+import type { Usage } from '../responses.ts';
+import { modelId, noUsage } from './model.ts';
 
 type Rates = AgentSettings['prices'][string];
 

@@ -1,19 +1,12 @@
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { AgentConfig } from '../config.ts';
+import type { Spend } from '../responses.ts';
 import type { Budget } from './budget.ts';
 import { type Ledger, roundUsd } from './ledger.ts';
 
-export interface Spend {
-  day: string;
-  today_usd: number;
-  reserved_usd: number;
-  daily_budget_usd: number;
-  by_source: Record<string, number>;
-  by_model: Record<string, number>;
-}
-
 export function addSpendRoute(context: ModuleContext<AgentConfig>, ledger: Ledger, budget: Budget): void {
   context.api.route({
+    id: 'getSpend',
     method: 'GET',
     path: '/api/spend',
     summary: "Today's spend on models, against the cap",

@@ -2,13 +2,7 @@ import { DAY_MS, isoTime } from '../../../daemon/clock.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { Store } from '../../../daemon/storage/store.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
-
-export interface Amount {
-  name: string;
-  usd: number;
-}
-
-export type SpendHistory = Record<'by_day' | 'by_source' | 'by_model', Amount[]>;
+import type { Amount, SpendHistory } from '../responses.ts';
 
 interface SpendSession {
   sessionId: string;

@@ -16,8 +16,8 @@ const STALE_WITHIN_MS = SECOND_MS;
 const BODILESS_STATUSES = [204, 205, 304];
 
 /**
- * The `fetch` of the models' SDKs, on node:http. Node's own `fetch` and its web streams cost more than all the rest
- * of a call. This one follows no redirect, which would carry the key to another host.
+ * The `fetch` of the models' SDKs, on node:http, which tells a request that never left from one that may be billed.
+ * It follows no redirect, which would carry the key to another host.
  */
 export async function fetchModel(url: string | URL | Request, init: RequestInit = {}): Promise<Response> {
   const message = await exchange(String(url), init);
@@ -66,8 +66,6 @@ function toResponse(message: IncomingMessage): Response {
   const { statusCode: status = 0 } = message;
   const init = { status, headers: message.headers as Record<string, string> };
   try {
-    // The SDK reads a stream of events from anything that it can iterate.
-    if (status === 200) return Object.defineProperty(new Response(null, init), 'body', { value: message });
     if (!BODILESS_STATUSES.includes(status))
       return new Response(Readable.toWeb(message) as ReadableStream, init);
 

@@ -3,6 +3,7 @@ import { isoTime } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { AgentConfig } from '../config.ts';
+import type { Approval } from '../responses.ts';
 
 export const DECISIONS = ['allow', 'always', 'deny'] as const;
 
@@ -11,21 +12,6 @@ export const QUESTION_TOOL = 'AskUserQuestion';
 
 /** How many settled approvals are remembered, to tell a late answer that it was late. */
 const REMEMBERED = 200;
-
-export interface Approval {
-  id: string;
-  /** The conversation that the user is in, also when a subagent asks. */
-  conversation_id: string;
-  turn_id: number;
-  /** Who that conversation belongs to. */
-  owner: string;
-  tool: string;
-  input: unknown;
-  reason: string;
-  /** What "always" would save. When empty, it allows this call alone. */
-  rules: string[];
-  expires_at: string;
-}
 
 export interface Answer {
   decision: (typeof DECISIONS)[number];

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { PulseError } from '../../../daemon/errors.ts';
 import { type Caller, mayRead } from '../../../daemon/http/api.ts';
+import type { ResponseOf } from '../../../daemon/http/operations.ts';
 import { type Answer, DECISIONS, QUESTION_TOOL } from '../permissions/approvals.ts';
 import type { RouteParts } from './access.ts';
 
@@ -10,7 +11,11 @@ const answerFields = {
 };
 
 export function addApprovalRoutes({ context: { api }, approvals }: RouteParts): void {
-  const decide = (id: string, { decision, answer }: Partial<Answer>, caller: Caller): object => {
+  const decide = (
+    id: string,
+    { decision, answer }: Partial<Answer>,
+    caller: Caller,
+  ): ResponseOf<'answerApproval'> => {
     const { tool, owner } = approvals.find(id);
     const isQuestion = tool === QUESTION_TOOL;
 
@@ -24,6 +29,7 @@ export function addApprovalRoutes({ context: { api }, approvals }: RouteParts): 
   };
 
   api.route({
+    id: 'listApprovals',
     method: 'GET',
     path: '/api/agent/approvals',
     summary: 'The calls and questions that wait for an answer',
@@ -33,6 +39,7 @@ export function addApprovalRoutes({ context: { api }, approvals }: RouteParts): 
     }),
   });
   api.route({
+    id: 'answerApproval',
     method: 'POST',
     path: '/api/agent/approvals/:id',
     summary: 'Allow or deny a call, or answer a question. The first answer wins',

@@ -2,10 +2,12 @@ import { hash, randomUUID } from 'node:crypto';
 import { SECOND_MS } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 import type { Caller, Client } from '../../../daemon/http/api.ts';
+import type { ResponseOf } from '../../../daemon/http/operations.ts';
 import { jsonReply } from '../../../daemon/http/replies.ts';
 import { EventStream } from '../../../daemon/http/sse.ts';
 import { isModelAlias, type Message } from '../gateway/model.ts';
-import type { AgentResult, TurnRequest } from '../session.ts';
+import type { AgentResult } from '../responses.ts';
+import type { TurnRequest } from '../session.ts';
 import type { RouteParts } from './access.ts';
 import type { ChatRequest } from './openai.ts';
 
@@ -185,7 +187,7 @@ function errorOf({ status, reason }: AgentResult): object {
   return { error: { code: status, type: status, message: reason } };
 }
 
-function usageOf({ usage }: AgentResult): object {
+function usageOf({ usage }: AgentResult): ResponseOf<'createChatCompletion'>['usage'] {
   const prompt_tokens =
     usage.input_tokens + usage.cache_read_input_tokens + usage.cache_creation_input_tokens;
   return {

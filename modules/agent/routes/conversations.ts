@@ -2,7 +2,9 @@ import * as z from 'zod/mini';
 import { isoTime } from '../../../daemon/clock.ts';
 import { PulseError } from '../../../daemon/errors.ts';
 import { mayRead, newestFirstQuery, toPage } from '../../../daemon/http/api.ts';
+import type { ResponseOf } from '../../../daemon/http/operations.ts';
 import { MODES } from '../config.ts';
+import type { ConversationSummary } from '../responses.ts';
 import type { Conversation } from '../store.ts';
 import { subagentTree } from '../tree.ts';
 import { found, owned, type RouteParts, readable } from './access.ts';
@@ -13,7 +15,7 @@ const PATH = '/api/agent/conversations';
 export function addConversationRoutes(parts: RouteParts): void {
   const { context, conversations, agent } = parts;
   const { api } = context;
-  const describe = (conversation: Conversation): object => {
+  const describe = (conversation: Conversation): ConversationSummary => {
     const { id, owner, key, title, model, mode, parent_id, outside_source, created_at, updated_at } =
       conversation;
     const times = { created_at: isoTime(created_at), updated_at: isoTime(updated_at) };
@@ -32,6 +34,7 @@ export function addConversationRoutes(parts: RouteParts): void {
   };
 
   api.route({
+    id: 'createConversation',
     method: 'POST',
     path: PATH,
     summary: 'Start a conversation',
@@ -51,6 +54,7 @@ export function addConversationRoutes(parts: RouteParts): void {
   });
 
   api.route({
+    id: 'listConversations',
     method: 'GET',
     path: PATH,
     summary: 'List conversations, newest first',
@@ -64,6 +68,7 @@ export function addConversationRoutes(parts: RouteParts): void {
   });
 
   api.route({
+    id: 'getConversation',
     method: 'GET',
     path: `${PATH}/:id`,
     summary: 'A conversation, with its messages, summary, tasks and how each turn ended',
@@ -75,6 +80,7 @@ export function addConversationRoutes(parts: RouteParts): void {
   });
 
   api.route({
+    id: 'getSubagentTree',
     method: 'GET',
     path: `${PATH}/:id/tree`,
     summary: "A conversation's subagents, as they are now",
@@ -84,6 +90,7 @@ export function addConversationRoutes(parts: RouteParts): void {
   });
 
   api.route({
+    id: 'deleteConversation',
     method: 'DELETE',
     path: `${PATH}/:id`,
     summary: 'Delete a conversation and its events. Its cost stays in the spend',
@@ -98,7 +105,7 @@ export function addConversationRoutes(parts: RouteParts): void {
 function contentsOf(
   { turns, tasks, context }: RouteParts,
   { id, summary, todos, reported_tokens }: Conversation,
-): object {
+): Omit<ResponseOf<'getConversation'>, keyof ConversationSummary> {
   return {
     summary,
     context_tokens: reported_tokens,

@@ -32,6 +32,7 @@ export function addOpenAiRoutes(parts: RouteParts): void {
   const cleanAnswers = new Set<string>();
 
   api.route({
+    id: 'listModels',
     method: 'GET',
     path: '/v1/models',
     summary: "The names that /v1/chat/completions takes, in OpenAI's shape",
@@ -46,6 +47,7 @@ export function addOpenAiRoutes(parts: RouteParts): void {
   });
 
   api.route({
+    id: 'createChatCompletion',
     method: 'POST',
     path: '/v1/chat/completions',
     summary: "Ask the agent in OpenAI's shape, streaming or not",

@@ -1,18 +1,11 @@
 import * as z from 'zod/mini';
 import { PulseError } from '../../../daemon/errors.ts';
+import type { PermissionReport } from '../responses.ts';
 import type { RouteParts } from './access.ts';
-
-export interface PermissionReport {
-  mode: string;
-  allow: string[];
-  ask: string[];
-  deny: string[];
-  saved: string[];
-  sandbox: { setting: string; missing: string | null };
-}
 
 export function addPermissionRoutes({ context, agent, approvals, sandbox }: RouteParts): void {
   context.api.route({
+    id: 'getPermissions',
     method: 'GET',
     path: '/api/agent/permissions',
     summary: "The agent's mode, rules and sandbox",
@@ -31,6 +24,7 @@ export function addPermissionRoutes({ context, agent, approvals, sandbox }: Rout
     },
   });
   context.api.route({
+    id: 'deleteSavedRule',
     method: 'DELETE',
     path: '/api/agent/permissions/saved',
     summary: 'Remove a rule that was saved with "always"',

@@ -2,10 +2,12 @@ import * as z from 'zod/mini';
 import { isoTime } from '../../../daemon/clock.ts';
 import type { Caller, Client, RouteRequest } from '../../../daemon/http/api.ts';
 import { sendOrDrop } from '../../../daemon/http/event-feed.ts';
+import type { ResponseOf } from '../../../daemon/http/operations.ts';
 import type { Reply } from '../../../daemon/http/replies.ts';
 import { EventStream } from '../../../daemon/http/sse.ts';
 import { someText } from '../../../daemon/validate.ts';
-import type { AgentResult, TurnRequest } from '../session.ts';
+import type { AgentResult } from '../responses.ts';
+import type { TurnRequest } from '../session.ts';
 import type { Conversation } from '../store.ts';
 import { found, owned, type RouteParts } from './access.ts';
 
@@ -64,6 +66,7 @@ export function addTurnRoutes(parts: RouteParts): void {
     handle: (request, caller) => agent.ask(toTurn(request, caller)),
   });
   api.route({
+    id: 'askAgent',
     method: 'POST',
     path: '/api/agent/ask',
     summary: 'Ask the agent. The same conversation key continues a conversation',
@@ -72,6 +75,7 @@ export function addTurnRoutes(parts: RouteParts): void {
     handle: (request) => answer(toTurn(request.body, request.caller), request),
   });
   api.route({
+    id: 'sendMessage',
     method: 'POST',
     path: '/api/agent/conversations/:id/messages',
     summary: "Send a message and get the result, or the turn's events with Accept: text/event-stream",
@@ -83,7 +87,7 @@ export function addTurnRoutes(parts: RouteParts): void {
     },
   });
 
-  const interrupt = async (caller: Caller, key: string): Promise<object> => ({
+  const interrupt = async (caller: Caller, key: string): Promise<ResponseOf<'interruptConversation'>> => ({
     interrupted: await agent.interrupt(found(byIdOrKey(caller, key)).id),
   });
   api.command({
@@ -93,6 +97,7 @@ export function addTurnRoutes(parts: RouteParts): void {
     handle: (request, caller) => interrupt(caller, request.conversation_id ?? request.conversation ?? ''),
   });
   api.route({
+    id: 'interruptConversation',
     method: 'POST',
     path: '/api/agent/conversations/:id/interrupt',
     summary: 'End the current turn, its subagents, waiting messages and background tasks',
@@ -120,7 +125,9 @@ function streamTurn({ context, agent }: RouteParts, turn: TurnRequest, client: C
     let lastSeq = 0;
     const unsubscribe = context.events.on('agent.*', (event) => {
       const { type, data } = event;
-      const isOurs = data.turn_id === turnId || (type === 'agent.tool' && data.root_turn_id === turnId);
+      const isOurs =
+        ('turn_id' in data && data.turn_id === turnId) ||
+        (type === 'agent.tool' && data.root_turn_id === turnId);
       if (!stream || !isOurs) return;
       lastSeq = event.seq;
       sendOrDrop(stream, { ...event, json: JSON.stringify(event) });

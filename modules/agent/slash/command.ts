@@ -41,7 +41,7 @@ export function commandSession(
     allowance: Allowance.forTurn(request.source, request.budgetUsd, context.config.agent),
     emit(type, data) {
       if ('message' in data) onNotice?.(String(data.message));
-      context.events.emit(
+      context.events.emit<string>(
         `agent.${type}`,
         { conversation_id: conversation.id, turn_id: null, ...data },
         { audience: conversation.owner },

@@ -71,9 +71,7 @@ export const contextCommands: SlashCommand[] = [
       const blocks = new Transcript(parts, conversation.id, 0).stored().flatMap(({ content }) => content);
       const shares = Object.entries({
         ...(await systemPrompt(session)).sections,
-        Tools: new Catalogue(session, await parts.mcp.tools(session.setup.mcpServers)).definitions(
-          conversation,
-        ),
+        Tools: (await Catalogue.open(session)).definitions(conversation),
         Summary: conversation.summary ?? '',
         Messages: blocks.filter(({ type }) => type !== 'tool_result'),
         'Tool output': blocks.filter(({ type }) => type === 'tool_result'),

@@ -2,8 +2,9 @@ import { plural, truncate } from '../../../daemon/text.ts';
 import { MODES } from '../config.ts';
 import { modeOf } from '../open-session.ts';
 import { Places } from '../permissions/places.ts';
+import type { TreeNode } from '../responses.ts';
 import { describeTodos } from '../tools/talk.ts';
-import { subagentTree, type TreeNode } from '../tree.ts';
+import { subagentTree } from '../tree.ts';
 import { type CommandCall, commandSession, type SlashCommand } from './command.ts';
 
 // The commands that steer the agent and say what it is doing.

@@ -16,9 +16,15 @@ export class Catalogue {
   readonly tools: Tool[];
   private readonly session: Session;
 
-  constructor(session: Session, mcpTools: Tool[]) {
+  static async open(session: Session): Promise<Catalogue> {
+    const { addedTools, builtInTools, mcp } = session.parts;
+    const further = await Promise.all([addedTools.usable(builtInTools), mcp.tools(session.setup.mcpServers)]);
+    return new Catalogue(session, further.flat());
+  }
+
+  private constructor(session: Session, further: Tool[]) {
     this.session = session;
-    const added = [...session.parts.addedTools, ...mcpTools].sort((a, b) => (a.name < b.name ? -1 : 1));
+    const added = further.toSorted((a, b) => (a.name < b.name ? -1 : 1));
     const byName = new Map<string, Tool>();
     for (const tool of [...session.parts.builtInTools, ...added]) {
       if (!byName.has(tool.name)) byName.set(tool.name, tool);

@@ -6,6 +6,7 @@ import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import type { Action } from '../permissions/actions.ts';
 import { SECRET_NAMES } from '../permissions/guarded-paths.ts';
 import type { Places } from '../permissions/places.ts';
+import { ripgrepPath } from '../ripgrep-path.ts';
 import type { ToolScope } from './tool.ts';
 
 const TIMEOUT_MS = 20 * SECOND_MS;
@@ -111,7 +112,7 @@ async function runOn(
     throw new Error(`There is no file or folder ${session.places.display(path)}.`);
   }
 
-  const { rgPath } = await import('@vscode/ripgrep');
+  const rgPath = await ripgrepPath();
   const [cwd, subject] = stats.isDirectory() ? [path, '.'] : [dirname(path), `./${basename(path)}`];
   const result = await context.runChild({
     command: rgPath,

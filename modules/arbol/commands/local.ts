@@ -12,9 +12,7 @@ import {
   report,
   textFromArguments,
 } from '../../../daemon/lib/command/terminal.ts';
-import type { Run } from '../../cron/index.ts';
 import { type Fields, isFields } from '../core/action.ts';
-import type { Overview } from '../index.ts';
 
 const PROGRESS_MS = 2000;
 
@@ -23,7 +21,7 @@ type Result = { success: boolean; output?: Fields; error?: string };
 export async function list({ home, json }: Invocation): Promise<void> {
   report(
     json,
-    await new Client(home).get<Overview>('/api/arbol'),
+    await new Client(home).get<'getArbol'>('/api/arbol'),
     ({ actions, pipelines, flows, problems }) => {
       printTable(
         ['ACTION', 'FROM', 'DOES'],
@@ -70,7 +68,7 @@ export async function run({
   const call = async (): Promise<Result> => {
     if (options.remote) return (await import('./remote.ts')).callRemote(home, name, '/', input);
     const client = new Client(home);
-    const { pipelines } = await client.get<Overview>('/api/arbol');
+    const { pipelines } = await client.get<'getArbol'>('/api/arbol');
     const kind =
       name.startsWith('P_') || pipelines.some((pipeline) => pipeline.name === name) ? 'pipelines' : 'actions';
     return client.call('POST', `/api/arbol/${kind}/${encodeURIComponent(name)}`, input);
@@ -104,10 +102,13 @@ export async function trigger({
   const client = new Client(home);
   const path = `/api/arbol/flows/${encodeURIComponent(id)}`;
   if (options.retry) await client.call('POST', `${path}/retry`);
-  const finished = await withProgress(client.call<Run>('POST', `${path}/trigger?wait=true`), async () => {
-    const flow = (await client.get<Overview>('/api/arbol')).flows.find((found) => found.id === id);
-    return `${flow?.items.waiting} waiting, ${flow?.items.delivered} delivered, $${flow?.today_usd.toFixed(2)} today`;
-  });
+  const finished = await withProgress(
+    client.call<'triggerFlow'>('POST', `${path}/trigger?wait=true`),
+    async () => {
+      const flow = (await client.get<'getArbol'>('/api/arbol')).flows.find((found) => found.id === id);
+      return `${flow?.items.waiting} waiting, ${flow?.items.delivered} delivered, $${flow?.today_usd.toFixed(2)} today`;
+    },
+  );
 
   const hasFailed = finished.status !== 'ok' && finished.status !== 'quiet';
   report(json, finished, ({ output, reason }) => {

@@ -1,16 +1,17 @@
 import { abortWith } from '../../../daemon/abort.ts';
 import { HOUR_MS } from '../../../daemon/clock.ts';
 import { messageOf, PulseError } from '../../../daemon/errors.ts';
+import type { ResponseOf } from '../../../daemon/http/operations.ts';
 import type { HealthReport } from '../../../daemon/modules/contract.ts';
 import type { JobOutcome, JobOverview, JobRequest } from '../../cron/index.ts';
 import { Catalogue, jobNameOf, notFound, problemOf } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
 import type { Fields } from '../core/action.ts';
-import type { ItemStatus } from '../core/flow.ts';
 import type { Flow } from '../core/flow-format.ts';
 import { costOf, runPipeline } from '../core/pipeline.ts';
 import { addressesOf, FAILURES_TO_TRIP, type FeedState } from '../core/sources.ts';
 import { cronOf, isDue } from '../core/timing.ts';
+import type { FlowOverview, Overview } from '../responses.ts';
 import { ActionPool } from './action-pool.ts';
 import { memoryOf, purseOf } from './flow-memory.ts';
 import { FlowRun } from './flow-run.ts';
@@ -18,31 +19,6 @@ import { Queue } from './queue.ts';
 import type { Purse } from './services.ts';
 
 const RUN_TIMEOUT_MS = 6 * HOUR_MS;
-
-export interface FlowOverview {
-  id: string;
-  name: string;
-  pipeline: string;
-  problem: string | null;
-  job: JobOverview | null;
-  items: Record<ItemStatus, number>;
-  budget_usd: number;
-  today_usd: number;
-  failing_feeds: { problem: string; failures: number; tripped: boolean }[];
-}
-
-interface Listed {
-  name: string;
-  description: string;
-  problem: string | null;
-}
-
-export interface Overview {
-  actions: (Listed & { built_in?: boolean })[];
-  pipelines: (Listed & { actions?: string[] })[];
-  flows: FlowOverview[];
-  problems: string[];
-}
 
 /** Arbol on this machine: runs actions and pipelines on request, and flows as jobs. */
 export class Engine {
@@ -108,7 +84,7 @@ export class Engine {
     };
   }
 
-  async runAction(action: string, input: Fields): Promise<object> {
+  async runAction(action: string, input: Fields): Promise<ResponseOf<'runAction'>> {
     this.catalogue.action(action);
     return {
       action,
@@ -116,7 +92,7 @@ export class Engine {
     };
   }
 
-  async runPipeline(name: string, input: Fields): Promise<object> {
+  async runPipeline(name: string, input: Fields): Promise<ResponseOf<'runPipeline'>> {
     const { context, pool } = this;
     const pipeline = this.catalogue.pipeline(name);
     const purse = this.purseForRun(name);
@@ -135,7 +111,7 @@ export class Engine {
     return { pipeline: name, ...result, duration_ms, cost_usd: costOf(result.steps) };
   }
 
-  async trigger(id: string, wait: boolean): Promise<object> {
+  async trigger(id: string, wait: boolean): Promise<ResponseOf<'triggerFlow'>> {
     const flow = this.flow(id);
     const cron = this.context.need('cron');
 

@@ -4,6 +4,7 @@ import type { Entry } from '../core/entries.ts';
 import type { Checkpoint, ItemStatus } from '../core/flow.ts';
 import { titleOf } from '../core/messages.ts';
 import type { Step } from '../core/pipeline.ts';
+import type { ItemSummary } from '../responses.ts';
 
 /** A step's record is for reading. What a resumed item needs is whole, in its checkpoint. */
 const SHOWN_TEXT_LENGTH = 4000;
@@ -16,15 +17,6 @@ export interface QueuedItem {
   item: string;
   checkpoint: string | null;
   output: string | null;
-}
-
-export interface ItemSummary {
-  id: number;
-  title: string;
-  status: ItemStatus;
-  reason: string | null;
-  attempts: number;
-  updated_at: string;
 }
 
 export type StoredStep = Step & { iteration: number };

@@ -11,10 +11,7 @@ import {
   report,
   textFromArguments,
 } from '../../../daemon/lib/command/terminal.ts';
-import type { Run } from '../../cron/index.ts';
-import type { CreatedTask } from '../tasks/create.ts';
-import type { TaskList } from '../tasks/listing.ts';
-import type { Task } from '../tasks/task.ts';
+import type { CreatedTask } from '../responses.ts';
 
 interface Delivery {
   channel?: string;
@@ -38,7 +35,7 @@ export async function remind({
   const [path, body] = when
     ? ['/assistant/tasks', { when, action: { message: text, channel, priority } }]
     : ['/assistant/reminders', { text, channel, priority }];
-  report(json, await new Client(home).call<CreatedTask>('POST', path, body), printCreated);
+  report(json, await new Client(home).call<'createReminder'>('POST', path, body), printCreated);
 }
 
 export async function add(
@@ -60,7 +57,7 @@ export async function add(
     priority,
   };
   const body = { when: args[0], action, assistant };
-  report(json, await new Client(home).call<CreatedTask>('POST', '/assistant/tasks', body), printCreated);
+  report(json, await new Client(home).call<'createTask'>('POST', '/assistant/tasks', body), printCreated);
 }
 
 function printCreated({ id, understood, description, warnings }: CreatedTask): void {
@@ -70,7 +67,10 @@ function printCreated({ id, understood, description, warnings }: CreatedTask): v
 }
 
 export async function list({ home, json, options }: Invocation<{ all?: boolean }>): Promise<void> {
-  const answer = await new Client(home).get<TaskList>('/assistant/tasks', options.all ? { all: 'true' } : {});
+  const answer = await new Client(home).get<'listTasks'>(
+    '/assistant/tasks',
+    options.all ? { all: 'true' } : {},
+  );
   report(json, answer, ({ tasks, timezone, problems }) => {
     const rows = tasks.map(({ name, status, schedule, schedule_description, next_run_at, details }) => [
       'action' in details ? details.id : paint('dim', 'job'),
@@ -86,9 +86,7 @@ export async function list({ home, json, options }: Invocation<{ all?: boolean }
 }
 
 export async function show({ home, json, args: [id = ''] }: Invocation): Promise<void> {
-  const task = await new Client(home).get<
-    Task & { schedule_description: string | null; timezone: string; runs: Run[] }
-  >(`/assistant/tasks/${encodeURIComponent(id)}`);
+  const task = await new Client(home).get<'getTask'>(`/assistant/tasks/${encodeURIComponent(id)}`);
   report(json, task, ({ action, status, created_by, schedule_description, timezone, runs }) => {
     console.log(`${action.type}: ${plain(action.command ?? action.prompt ?? action.message ?? '')}`);
     if (schedule_description) console.log(schedule_description);
@@ -103,6 +101,9 @@ export async function show({ home, json, args: [id = ''] }: Invocation): Promise
 }
 
 export async function cancel({ home, json, args: [id = ''] }: Invocation): Promise<void> {
-  const task = await new Client(home).call<Task>('DELETE', `/assistant/tasks/${encodeURIComponent(id)}`);
+  const task = await new Client(home).call<'cancelTask'>(
+    'DELETE',
+    `/assistant/tasks/${encodeURIComponent(id)}`,
+  );
   report(json, task, ({ description, status }) => console.log(`"${cell(description)}" is ${status}.`));
 }

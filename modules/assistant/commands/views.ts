@@ -9,8 +9,6 @@ import {
   report,
 } from '../../../daemon/lib/command/terminal.ts';
 import { plural } from '../../../daemon/text.ts';
-import type { Change, DiaryEntry, GrowthEvent, Opinion } from '../growth/records.ts';
-import type { Beat } from '../state.ts';
 
 const GROWTH_HINT = 'It grows from your conversations when growth = true is set under [da].';
 
@@ -21,7 +19,7 @@ function queryOf({ options: { assistant, limit } }: Listing): Record<string, str
 }
 
 export async function diary(invocation: Listing): Promise<void> {
-  const answer = await new Client(invocation.home).get<{ entries: DiaryEntry[] }>(
+  const answer = await new Client(invocation.home).get<'listDiaryEntries'>(
     '/assistant/diary',
     queryOf(invocation),
   );
@@ -37,10 +35,7 @@ export async function diary(invocation: Listing): Promise<void> {
 
 export async function opinions(invocation: Listing): Promise<void> {
   const client = new Client(invocation.home);
-  const answer = await client.get<{ opinions: Opinion[]; problem: string | null }>(
-    '/assistant/opinions',
-    queryOf(invocation),
-  );
+  const answer = await client.get<'listOpinions'>('/assistant/opinions', queryOf(invocation));
   if (answer.problem) throw new CommandError('file_unreadable', answer.problem);
 
   report(invocation.json, answer, ({ opinions: held }) => {
@@ -61,7 +56,7 @@ export async function growth(invocation: Listing): Promise<void> {
   const client = new Client(home);
   if (options.revert) {
     const path = `/assistant/growth/${encodeURIComponent(options.revert)}/revert?${new URLSearchParams(queryOf(invocation))}`;
-    const undone = await client.call<{ changes: Change[] }>('POST', path);
+    const undone = await client.call<'revertGrowth'>('POST', path);
     return report(json, undone, ({ changes }) =>
       console.log(plain(changes.map(({ details }) => details).join('\n'))),
     );
@@ -69,7 +64,7 @@ export async function growth(invocation: Listing): Promise<void> {
 
   report(
     json,
-    await client.get<{ events: GrowthEvent[] }>('/assistant/growth', queryOf(invocation)),
+    await client.get<'listGrowthEvents'>('/assistant/growth', queryOf(invocation)),
     ({ events }) => {
       const rows = events.map(({ id, timestamp, type, details }) => [
         cell(id ?? '-'),
@@ -84,7 +79,7 @@ export async function growth(invocation: Listing): Promise<void> {
 }
 
 export async function heartbeat({ home, json }: Invocation): Promise<void> {
-  const beat = await new Client(home).call<Beat>('POST', '/assistant/heartbeat');
+  const beat = await new Client(home).call<'runHeartbeat'>('POST', '/assistant/heartbeat');
   if (beat.status === 'failed' || beat.status === 'paused') process.exitCode = 1;
 
   report(json, beat, ({ status, action, message, reason, cost_usd, problems }) => {
@@ -96,7 +91,7 @@ export async function heartbeat({ home, json }: Invocation): Promise<void> {
 }
 
 export async function brief({ home, json }: Invocation): Promise<void> {
-  report(json, await new Client(home).get<{ text: string }>('/assistant/brief'), ({ text }) =>
+  report(json, await new Client(home).get<'getBrief'>('/assistant/brief'), ({ text }) =>
     console.log(plain(text)),
   );
 }

@@ -4,10 +4,11 @@ import { localDate } from '../../../daemon/time-zone.ts';
 import type { Assistant } from '../assistant.ts';
 import type { Identity } from '../identity/identity.ts';
 import { clampScore, TRAITS, type Traits, traitNamed } from '../identity/traits.ts';
+import type { Change, GrowthEvent } from '../responses.ts';
 import { saveTraits } from './drift.ts';
 import { clampConfidence, type Revision, topicKey } from './opinion-rules.ts';
 import { saveRevisions } from './opinions-file.ts';
-import { type Change, type GrowthEvent, readGrowth, requireOpinions, toOpinion } from './records.ts';
+import { readGrowth, requireOpinions, toOpinion } from './records.ts';
 
 // The changes that the user makes to an assistant's growth.
 

@@ -3,7 +3,8 @@ import type { Assistant } from '../assistant.ts';
 import type { Identity } from '../identity/identity.ts';
 import { clampScore, TRAITS, type Trait, type Traits } from '../identity/traits.ts';
 import { writeMarkdown, writeTraits } from '../identity/write.ts';
-import { type Change, withLog } from './records.ts';
+import type { Change } from '../responses.ts';
+import { withLog } from './records.ts';
 
 const MAX_DRIFT = 5;
 

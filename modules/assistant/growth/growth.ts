@@ -12,13 +12,14 @@ import type { Assistant } from '../assistant.ts';
 import { type Identity, mayInitiate } from '../identity/identity.ts';
 import { slotOf } from '../jobs.ts';
 import { readRatings } from '../ratings.ts';
+import type { DiaryEntry } from '../responses.ts';
 import type { GrowthMarks } from '../state.ts';
 import { BACKGROUND_OWNER, isStrangers } from '../tasks/task.ts';
 import { drifted, saveTraits } from './drift.ts';
 import { evidenceSchema, MAX_OPINIONS, reviseOpinions } from './opinion-rules.ts';
 import { saveRevisions } from './opinions-file.ts';
 import { DIARY_PROMPT, DRIFT_PROMPT, OPINIONS_PROMPT } from './prompts.ts';
-import { addToDiary, type DiaryEntry, readDiary, requireOpinions } from './records.ts';
+import { addToDiary, readDiary, requireOpinions } from './records.ts';
 
 const MAX_EXCHANGES = 2000;
 const SHOWN_EXCHANGES = 40;

@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { DAY_MS, isoTime } from '../../../daemon/clock.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { someText } from '../../../daemon/validate.ts';
-import type { Opinion } from './records.ts';
+import type { Opinion } from '../responses.ts';
 
 export const MAX_OPINIONS = 50;
 const MAX_NEW_PER_WEEK = 3;

@@ -1,9 +1,10 @@
 import { type Document, isMap, isSeq, type YAMLMap } from 'yaml';
 import { findKey } from '../../../daemon/config/conform.ts';
 import type { Identity } from '../identity/identity.ts';
+import type { Change } from '../responses.ts';
 import { editYaml, setValue } from '../yaml-edit.ts';
 import { type Revision, topicKey } from './opinion-rules.ts';
-import { type Change, opinionsPath, toOpinion, withLog } from './records.ts';
+import { opinionsPath, toOpinion, withLog } from './records.ts';
 
 /** What the original's viewer calls these keys. */
 const VIEWER_KEYS: Record<string, string> = { belief: 'position', evidence_count: 'confirmations' };

@@ -13,52 +13,12 @@ import {
   readYaml,
 } from '../data-files.ts';
 import type { Identity } from '../identity/identity.ts';
+import type { Change, DiaryEntry, GrowthEvent, Opinion } from '../responses.ts';
 
 // An assistant's diary, opinions and growth log. Each is read in both of the original's forms.
 
 const KEPT_DIARY_ENTRIES = 730;
 const KEPT_GROWTH_EVENTS = 2000;
-
-export interface DiaryEntry {
-  date: string;
-  /** When Pulse wrote it. */
-  timestamp?: string;
-  interaction_count: number;
-  topics: string[];
-  mood: string;
-  avg_rating: number | null;
-  notable_moments: string[];
-  learning: string | null;
-}
-
-export interface Opinion {
-  topic: string;
-  belief: string;
-  confidence: number;
-  source: string;
-  evidence_count: number;
-  contradictions: number;
-  first_observed: string | null;
-  last_confirmed: string | null;
-  last_decayed: string | null;
-}
-
-export interface Change {
-  type: string;
-  details: string;
-  /** The trait, or the opinion's topic. */
-  subject?: string;
-  before?: unknown;
-  after?: unknown;
-  /** The id of the event that this one undoes. */
-  reverts?: string;
-}
-
-export interface GrowthEvent extends Change {
-  /** Null for a line that Pulse did not write. */
-  id: string | null;
-  timestamp: string;
-}
 
 const diaryPath = ({ folder }: Identity): string => join(folder, 'diary.jsonl');
 const growthPath = ({ folder }: Identity): string => join(folder, 'growth.jsonl');

@@ -8,7 +8,7 @@ import type { JobOutcome, JobRequest } from '../../cron/index.ts';
 import { judge } from '../ask-model.ts';
 import type { Assistant } from '../assistant.ts';
 import { type Identity, mayInitiate } from '../identity/identity.ts';
-import type { Beat } from '../state.ts';
+import type { Beat } from '../responses.ts';
 import { createTask } from '../tasks/create.ts';
 import { type Fact, gather, HEARTBEAT_AUTHOR } from './gather.ts';
 

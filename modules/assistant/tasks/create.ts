@@ -4,10 +4,10 @@ import { PulseError } from '../../../daemon/errors.ts';
 import { describeTime } from '../../../daemon/lib/time/wall-time.ts';
 import { truncate } from '../../../daemon/text.ts';
 import type { Assistant } from '../assistant.ts';
+import type { CreatedTask } from '../responses.ts';
 import { quietHoursWarning } from './quiet-hours.ts';
 import {
   type Origin,
-  type Task,
   type TaskDefinition,
   type TaskRequest,
   type TaskSchedule,
@@ -16,14 +16,6 @@ import {
 } from './task.ts';
 
 const MAX_ACTIVE_TASKS = 500;
-
-export interface CreatedTask extends Task {
-  /** The time as Pulse took it, in words. */
-  understood: string;
-  next_run_at: string;
-  channels: string[];
-  warnings: string[];
-}
 
 export async function createTask(
   assistant: Assistant,

@@ -1,24 +1,7 @@
 import type { JobOverview } from '../../cron/index.ts';
 import type { Assistant } from '../assistant.ts';
+import type { ListedTask, TaskList } from '../responses.ts';
 import { jobNameOf, type Task, timingOf } from './task.ts';
-
-export interface ListedTask {
-  name: string;
-  schedule: string;
-  status: string;
-  source: 'da' | 'pulse';
-  schedule_description: string | null;
-  next_run_at: string | null;
-  details: Task | JobOverview;
-}
-
-export interface TaskList {
-  tasks: ListedTask[];
-  count: number;
-  by_source: Record<string, number>;
-  timezone: string;
-  problems: string[];
-}
 
 /** The active tasks, soonest first, then the newest `endedLimit` that are over, and then the jobs. */
 export function listTasks(assistant: Assistant, endedLimit = 0): TaskList {

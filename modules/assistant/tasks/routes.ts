@@ -10,6 +10,7 @@ export function addTaskRoutes(assistant: Assistant): void {
     (await import('./create.ts')).createTask(assistant, request, { created_by: 'owner' });
 
   api.route({
+    id: 'listTasks',
     method: 'GET',
     path: '/assistant/tasks',
     summary: 'Tasks and jobs together. With all=true, the tasks that are over too',
@@ -20,6 +21,7 @@ export function addTaskRoutes(assistant: Assistant): void {
   });
 
   api.route({
+    id: 'createTask',
     method: 'POST',
     path: '/assistant/tasks',
     summary: 'Create a task. With neither schedule nor when, it runs at once',
@@ -29,6 +31,7 @@ export function addTaskRoutes(assistant: Assistant): void {
   });
 
   api.route({
+    id: 'createReminder',
     method: 'POST',
     path: '/assistant/reminders',
     summary: 'Create a reminder from a sentence that says when and what',
@@ -42,6 +45,7 @@ export function addTaskRoutes(assistant: Assistant): void {
   });
 
   api.route({
+    id: 'getTask',
     method: 'GET',
     path: '/assistant/tasks/:id',
     summary: 'One task, with its runs',
@@ -60,6 +64,7 @@ export function addTaskRoutes(assistant: Assistant): void {
   });
 
   api.route({
+    id: 'cancelTask',
     method: 'DELETE',
     path: '/assistant/tasks/:id',
     summary: 'Cancel a task',

@@ -11,15 +11,14 @@ import {
   report,
 } from '../../../daemon/lib/command/terminal.ts';
 import { plural } from '../../../daemon/text.ts';
-import type { JobOverview } from '../overview.ts';
-import type { Run } from '../store.ts';
+import type { Run } from '../responses.ts';
 
 function jobPath([name = '']: string[]): string {
   return `/api/jobs/${encodeURIComponent(name)}`;
 }
 
 export async function list({ home, json }: Invocation): Promise<void> {
-  report(json, await new Client(home).get<{ jobs: JobOverview[] }>('/api/jobs'), ({ jobs }) => {
+  report(json, await new Client(home).get<'listJobs'>('/api/jobs'), ({ jobs }) => {
     if (jobs.length === 0) return console.log('There are no jobs. Add a [[job]] to PULSE.toml.');
 
     printTable(
@@ -42,14 +41,14 @@ export async function list({ home, json }: Invocation): Promise<void> {
 export async function run({ home, json, args, options }: Invocation<{ wait?: boolean }>): Promise<void> {
   const client = new Client(home);
   if (options.wait === false) {
-    const started = await client.call<{ run_id: number }>('POST', `${jobPath(args)}/run`);
+    const started = await client.call<'runJob'>('POST', `${jobPath(args)}/run`);
     return report(json, started, ({ run_id }) => console.log(`Started run ${run_id}.`));
   }
 
-  const finished = await client.call<Run>('POST', `${jobPath(args)}/run?wait=true`);
+  const finished = await client.call<'runJob'>('POST', `${jobPath(args)}/run?wait=true`);
   if (finished.status !== 'ok' && finished.status !== 'quiet') process.exitCode = 1;
 
-  report(json, finished, ({ output, status, reason, dropped_bytes }) => {
+  report(json, finished, ({ output, status, reason, dropped_bytes = 0 }) => {
     if (output) console.log(plain(output));
     const notes = [
       `${status} in ${durationOf(finished)}.`,
@@ -66,7 +65,7 @@ export async function run({ home, json, args, options }: Invocation<{ wait?: boo
 export async function history({ home, json, args, options }: Invocation<{ limit: string }>): Promise<void> {
   report(
     json,
-    await new Client(home).get<{ runs: Run[] }>(`${jobPath(args)}/runs`, { limit: options.limit }),
+    await new Client(home).get<'listRuns'>(`${jobPath(args)}/runs`, { limit: options.limit }),
     ({ runs }) => {
       if (runs.length === 0) return console.log('It has not run yet.');
 
@@ -86,13 +85,13 @@ export async function history({ home, json, args, options }: Invocation<{ limit:
   );
 }
 
-function durationOf({ started_at, finished_at }: Run): string {
+function durationOf({ started_at, finished_at }: Partial<Run>): string {
   return started_at && finished_at ? formatDuration(Date.parse(finished_at) - Date.parse(started_at)) : '-';
 }
 
 function changeState(action: string): (invocation: Invocation) => Promise<void> {
   return async ({ home, json, args }) => {
-    report(json, await new Client(home).call<JobOverview>('POST', `${jobPath(args)}/${action}`), (job) => {
+    report(json, await new Client(home).call<'pauseJob'>('POST', `${jobPath(args)}/${action}`), (job) => {
       const next = job.next_run_at ? ` Its next run is at ${formatTime(job.next_run_at)}.` : '';
       console.log(`${cell(job.name)} is ${paintStatus(job.status)}.${next}`);
     });
@@ -104,6 +103,6 @@ export const resume = changeState('resume');
 export const reset = changeState('reset');
 
 export async function cancel({ home, json, args }: Invocation): Promise<void> {
-  const run = await new Client(home).call<Run>('POST', `${jobPath(args)}/cancel`);
+  const run = await new Client(home).call<'cancelJob'>('POST', `${jobPath(args)}/cancel`);
   report(json, run, ({ id, status }) => console.log(`Run ${id} ended as ${paintStatus(status)}.`));
 }

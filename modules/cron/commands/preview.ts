@@ -3,7 +3,8 @@ import type { Invocation } from '../../../daemon/lib/command/invocation.ts';
 import { formatTime, paint, report } from '../../../daemon/lib/command/terminal.ts';
 import { parseRequest } from '../../../daemon/validate.ts';
 import { configuredJobs } from '../configured-jobs.ts';
-import { type Preview, previewRequest, previewSchedule } from '../preview.ts';
+import { previewRequest, previewSchedule } from '../preview.ts';
+import type { Preview } from '../responses.ts';
 
 export function preview({
   home,

@@ -10,8 +10,8 @@ import { parseRequest } from '../../../daemon/validate.ts';
 import { findClaude } from '../claude-job.ts';
 import { configuredJobs } from '../configured-jobs.ts';
 import { cronEntry } from '../entry.ts';
-import type { JobOverview } from '../overview.ts';
 import { previewRequest } from '../preview.ts';
+import type { JobOverview } from '../responses.ts';
 import { Schedule } from '../schedule.ts';
 import {
   type ClockChange,

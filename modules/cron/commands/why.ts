@@ -4,12 +4,11 @@ import type { Invocation } from '../../../daemon/lib/command/invocation.ts';
 import { readDatabase } from '../../../daemon/lib/command/read-database.ts';
 import { cell, formatDuration, formatTime, plain, report } from '../../../daemon/lib/command/terminal.ts';
 import { plural, shellQuote } from '../../../daemon/text.ts';
-import type { Notification } from '../../notify/index.ts';
 import { noSuchJob } from '../job-list.ts';
 import { COOL_DOWN_MS, FAILURES_TO_TRIP } from '../job-state.ts';
-import type { JobOverview } from '../overview.ts';
+import type { JobOverview, Run } from '../responses.ts';
 import type { SkipReason } from '../slots.ts';
-import { CronStore, type Run, type Trigger } from '../store.ts';
+import { CronStore, type Trigger } from '../store.ts';
 import { currentJobs } from './current-jobs.ts';
 
 const BECAUSE: Record<Trigger, string> = {
@@ -86,7 +85,7 @@ async function explainDeliveries(home: string, run: Run | null): Promise<string[
   if (!run?.notification_id) return [];
 
   const notification = await new Client(home)
-    .get<Notification>(`/api/notifications/${run.notification_id}`)
+    .get<'getNotification'>(`/api/notifications/${run.notification_id}`)
     .catch(() => undefined);
   return (notification?.deliveries ?? [])
     .filter(({ status }) => status !== 'sent')

@@ -1,8 +1,8 @@
 import { findProgram } from '../../../daemon/children.ts';
 import { SECOND_MS } from '../../../daemon/clock.ts';
+import type { Channel, Priority } from '../../../daemon/lib/plugins/channel.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { truncate } from '../../../daemon/text.ts';
-import type { Channel, Priority } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 
 const TIMEOUT_MS = 10 * SECOND_MS;

@@ -1,12 +1,13 @@
 import * as z from 'zod/mini';
 import { SECOND_MS } from '../../../daemon/clock.ts';
 import { readJson } from '../../../daemon/lib/net/outside-request.ts';
+import type { Channel } from '../../../daemon/lib/plugins/channel.ts';
 import { splitText } from '../../../daemon/lib/text/split-text.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { isWebAddress } from '../../../daemon/validate.ts';
 import { VERSION } from '../../../daemon/version.ts';
-import { type Channel, httpFailure, isReceipt } from '../channel.ts';
+import { httpFailure, isReceipt } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 import { postJson } from './post-json.ts';
 

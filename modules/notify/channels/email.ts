@@ -1,6 +1,6 @@
 import { isTable } from '../../../daemon/config/conform.ts';
+import type { Channel } from '../../../daemon/lib/plugins/channel.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
-import type { Channel } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 
 export function emailChannel(context: ModuleContext<NotifyConfig>): Channel {

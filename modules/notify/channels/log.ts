@@ -1,5 +1,5 @@
+import type { Channel } from '../../../daemon/lib/plugins/channel.ts';
 import type { Logger } from '../../../daemon/log.ts';
-import type { Channel } from '../channel.ts';
 
 export function logChannel(parent: Logger): Channel {
   // Its own level, so that a quiet `log_level` cannot swallow a message that counts as sent.

@@ -1,17 +1,11 @@
 import * as z from 'zod/mini';
 import { SECOND_MS } from '../../../daemon/clock.ts';
 import { readJson, requestOutside } from '../../../daemon/lib/net/outside-request.ts';
+import type { Channel, OutgoingPart, Priority, SendResult } from '../../../daemon/lib/plugins/channel.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { truncate } from '../../../daemon/text.ts';
 import { type ButtonCodes, CODE_LENGTH, type CodedButton, choicesFor } from '../buttons.ts';
-import {
-  type Channel,
-  httpFailure,
-  isReceipt,
-  type OutgoingPart,
-  type Priority,
-  type SendResult,
-} from '../channel.ts';
+import { httpFailure, isReceipt } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 import { ntfyTitle, splitForNtfy } from './ntfy-parts.ts';
 import type { NtfyReplies } from './ntfy-replies.ts';

@@ -4,8 +4,8 @@ import { abortWith } from '../../../daemon/abort.ts';
 import { type Clock, SECOND_MS, sleep } from '../../../daemon/clock.ts';
 import { codeOf, messageOf } from '../../../daemon/errors.ts';
 import { mailSecurity } from '../../../daemon/lib/net/mail-security.ts';
+import type { OutgoingMessage, SendResult } from '../../../daemon/lib/plugins/channel.ts';
 import { truncate } from '../../../daemon/text.ts';
-import type { OutgoingMessage, SendResult } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 
 const TIMEOUT_MS = 30 * SECOND_MS;

@@ -1,8 +1,9 @@
 import { createHmac } from 'node:crypto';
 import { SECOND_MS } from '../../../daemon/clock.ts';
+import type { Channel } from '../../../daemon/lib/plugins/channel.ts';
 import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { isWebAddress } from '../../../daemon/validate.ts';
-import { type Channel, httpFailure } from '../channel.ts';
+import { httpFailure } from '../channel.ts';
 import type { NotifyConfig } from '../config.ts';
 import { postJson } from './post-json.ts';
 

@@ -5,7 +5,7 @@ import type { Notification } from '../index.ts';
 import { parseDuration } from './duration.ts';
 
 export async function list({ home, json, options }: Invocation<{ limit: string }>): Promise<void> {
-  const page = await new Client(home).get<{ notifications: Notification[] }>('/api/notifications', {
+  const page = await new Client(home).get<'listNotifications'>('/api/notifications', {
     limit: options.limit,
   });
   report(json, page, ({ notifications }) =>
@@ -34,7 +34,7 @@ export function snooze(invocation: Invocation): Promise<void> {
 
 async function act({ home, json, args: [id = ''] }: Invocation, action: string, body: object): Promise<void> {
   const path = `/api/notifications/${encodeURIComponent(id)}/${action}`;
-  const notification = await new Client(home).call<Notification>('POST', path, body);
+  const notification = await new Client(home).call<'acknowledgeNotification'>('POST', path, body);
   report(json, notification, () => console.log(`It is ${followUp(notification)}.`));
 }
 

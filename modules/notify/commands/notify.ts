@@ -21,7 +21,7 @@ interface NotifyOptions {
 export async function notify(invocation: Invocation<NotifyOptions>): Promise<void> {
   const { home, json, args, options } = invocation;
   const client = new Client(home);
-  const { id } = await client.call<{ id: string }>('POST', '/api/notifications', {
+  const { id } = await client.call<'sendNotification'>('POST', '/api/notifications', {
     message: await textFromArguments(args),
     title: options.title,
     channels: options.channel,
@@ -52,7 +52,7 @@ export async function notify(invocation: Invocation<NotifyOptions>): Promise<voi
 
 async function afterFirstAttempts(client: Client, id: string): Promise<Notification> {
   for (const deadline = performance.now() + WAIT_MS; ; await delay(POLL_MS)) {
-    const notification = await client.get<Notification>(`/api/notifications/${id}`);
+    const notification = await client.get<'getNotification'>(`/api/notifications/${id}`);
     const isUntried = notification.deliveries.some(({ status, reason }) => status === 'pending' && !reason);
     if (!isUntried || performance.now() > deadline) return notification;
   }

@@ -9,8 +9,8 @@ import { moduleSettings } from '../../../daemon/lib/command/module-settings.ts';
 import { cell, paint, report } from '../../../daemon/lib/command/terminal.ts';
 import { plural } from '../../../daemon/text.ts';
 import { writeFileAtomically } from '../../../daemon/write-file.ts';
-import type { Preview, PublishedEntry } from '../edition.ts';
 import { publishSchema } from '../index.ts';
+import type { PublishedEntry } from '../responses.ts';
 import { DATA_FILE, GENERATOR_MARK, PAGES_FOLDER, renderSite } from '../site.ts';
 
 interface Change {
@@ -29,7 +29,11 @@ export async function publish({
   const settings = moduleSettings(config, 'publish', publishSchema).publish;
   const dir = options.out ? resolve(options.out) : resolveUserPath(home, settings.dir, config.env);
 
-  const { entries, refused, held_back = [] } = await new Client(home).get<Preview>('/api/publish/preview');
+  const {
+    entries,
+    refused,
+    held_back = [],
+  } = await new Client(home).get<'previewPublishing'>('/api/publish/preview');
   const changes = compare(await earlierEntries(dir), entries);
   if (!options.dryRun) await writeSite(dir, renderSite(settings.title, entries));
   if (refused.length > 0) process.exitCode = 1;

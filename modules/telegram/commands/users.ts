@@ -1,10 +1,9 @@
 import { Client } from '../../../daemon/lib/command/client.ts';
 import type { Invocation } from '../../../daemon/lib/command/invocation.ts';
 import { cell, formatTime, printTable, report } from '../../../daemon/lib/command/terminal.ts';
-import type { PairingCode, TelegramUser } from '../index.ts';
 
 export async function pair({ home, json }: Invocation): Promise<void> {
-  const pairing = await new Client(home).call<PairingCode>('POST', '/api/telegram/pair');
+  const pairing = await new Client(home).call<'createPairingCode'>('POST', '/api/telegram/pair');
   report(json, pairing, ({ code, link, expires_at }) => {
     console.log(`Send this to your bot, in a private chat: ${code}`);
     if (link) console.log(`Or open ${link}`);
@@ -13,7 +12,7 @@ export async function pair({ home, json }: Invocation): Promise<void> {
 }
 
 export async function users({ home, json }: Invocation): Promise<void> {
-  report(json, await new Client(home).get<{ users: TelegramUser[] }>('/api/telegram/users'), ({ users }) => {
+  report(json, await new Client(home).get<'listTelegramUsers'>('/api/telegram/users'), ({ users }) => {
     if (users.length === 0) return console.log('Nobody is heard. Run `pulse telegram pair`.');
     printTable(
       ['ID', 'NAME', 'PAIRED'],

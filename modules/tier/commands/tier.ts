@@ -1,11 +1,9 @@
 import { Client } from '../../../daemon/lib/command/client.ts';
 import type { Invocation } from '../../../daemon/lib/command/invocation.ts';
 import { paint, plain, report } from '../../../daemon/lib/command/terminal.ts';
-import type { TierBlock } from '../block.ts';
-import type { Reasons } from '../evidence.ts';
 
 export async function tier({ home, json }: Invocation): Promise<void> {
-  const rating = await new Client(home).get<{ tier: TierBlock; reasons: Reasons }>('/api/life/tier');
+  const rating = await new Client(home).get<'getTier'>('/api/life/tier');
   report(json, rating, ({ tier: { glyph, name, level, score, dimensions }, reasons }) => {
     console.log(paint('bold', `${glyph} ${name}: tier ${level}, ${score} of 100`));
     const levels = new Map(Object.entries(dimensions));

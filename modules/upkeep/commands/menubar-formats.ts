@@ -5,7 +5,7 @@ import type { Launch } from '../../../daemon/lib/command/launch.ts';
 import { cell, formatDuration, formatTime } from '../../../daemon/lib/command/terminal.ts';
 import { escapeXml } from '../../../daemon/lib/formats/xml.ts';
 import { plural, shellQuote } from '../../../daemon/text.ts';
-import type { Light, Menubar, MenubarJob } from '../menubar.ts';
+import type { Light, Menubar, MenubarJob } from '../responses.ts';
 
 export type PluginFormat = 'swiftbar' | 'xbar' | 'argos';
 

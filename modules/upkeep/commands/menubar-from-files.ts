@@ -3,7 +3,8 @@ import { messageOf } from '../../../daemon/errors.ts';
 import { readDatabase } from '../../../daemon/lib/command/read-database.ts';
 import { spentTodayUsd } from '../../agent/offline.ts';
 import { storedJobs } from '../../cron/offline.ts';
-import { type Menubar, toMenubarJob } from '../menubar.ts';
+import { toMenubarJob } from '../menubar.ts';
+import type { Menubar } from '../responses.ts';
 
 type Verdict = Pick<Menubar, 'light' | 'label' | 'reasons'>;
 

@@ -5,7 +5,7 @@ import type { Invocation } from '../../../daemon/lib/command/invocation.ts';
 import { currentLaunch, fillTemplate } from '../../../daemon/lib/command/launch.ts';
 import { report } from '../../../daemon/lib/command/terminal.ts';
 import { shellQuote } from '../../../daemon/text.ts';
-import type { Menubar } from '../menubar.ts';
+import type { Menubar } from '../responses.ts';
 import { type PluginFormat, renderPlugin, renderWaybar } from './menubar-formats.ts';
 
 const ANSWER_LIMIT_MS = 3 * SECOND_MS;
@@ -46,7 +46,7 @@ function hostFormat(): PluginFormat {
 
 async function readMenubar(home: string): Promise<Menubar> {
   try {
-    return await new Client(home, ANSWER_LIMIT_MS).get<Menubar>('/api/menubar');
+    return await new Client(home, ANSWER_LIMIT_MS).get<'getMenubar'>('/api/menubar');
   } catch (error) {
     const { menubarFromFiles } = await import('./menubar-from-files.ts');
     const label = codeOf(error) === 'no_answer' ? 'Not answering' : 'Needs attention';

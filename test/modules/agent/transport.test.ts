@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { IncomingMessage } from 'node:http';
 import { connect, createServer } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -111,12 +112,15 @@ it.each([
 });
 
 it('hangs up on an answer that stalls for 5 minutes', async () => {
-  const { body } = await post(await serve((_, response) => response.write(': hm\n\n')));
-  expect(body.socket.timeout).toBe(300_000);
+  const limiting = vi.spyOn(IncomingMessage.prototype, 'setTimeout');
+  onTestFinished(() => limiting.mockRestore());
+  const response = await post(await serve((_, response) => response.write(': hm\n\n')));
+  const { socket } = limiting.mock.contexts[0];
+  expect(socket.timeout).toBe(300_000);
 
-  body.socket.setTimeout(1);
+  socket.setTimeout(1);
 
-  await expect(body.toArray()).rejects.toThrow('nothing came for 300 s');
+  await expect(response.text()).rejects.toThrow('nothing came for 300 s');
 });
 
 it('gives up on a handshake that never ends, and knows that no work was done', async () => {

@@ -1,5 +1,3 @@
-import type { TurnRequest } from '../agent/index.ts';
-
 export interface IncomingMessage {
   /** The service's own id. A message that comes again with the same id is dropped. */
   id: string;
@@ -36,26 +34,29 @@ export interface Progress {
   end(): Promise<void>;
 }
 
+export interface OpenedMessage {
+  text: string;
+  /** Images, PDFs and text files. Set `outside` too unless the user made them. */
+  attachments?: { name: string; bytes: Buffer }[] | undefined;
+  /** Set when some of it is untrusted, because someone else wrote it. It names the source, such as `mail`. */
+  outside?: string | undefined;
+}
+
 /** A transport for chat. Its module also gives the outbox a channel named `NAME-chat`, for the replies. */
 export interface Surface {
   name: string;
-  maxTurns: number | undefined;
-  timeoutMs: number | undefined;
-  hasButtons: boolean;
+  /** The most model replies for one message. Default: that of `[agent]`. */
+  maxTurns?: number | undefined;
+  timeoutMs?: number | undefined;
+  /** Whether its channel shows `ReplyDetails.buttons`. Otherwise a prompt says what to type. */
+  hasButtons?: boolean;
+  /** Whoever it allows can use the agent as you do. */
   allows(sender: string): boolean;
   /** The private chat of the first allowed user, where approvals that began elsewhere are put. */
-  ownerChat(): string | undefined;
+  ownerChat?(): string | undefined;
   /** For a message in a chat that others can read: the chat that its sender has with Pulse alone. */
   privateChat?(message: { chat: string; sender: string }): string | undefined;
   /** Makes a request of a message that has `content`. What it throws is the reply. */
-  open(
-    message: { text: string; content: string },
-    signal: AbortSignal,
-  ): Promise<Pick<TurnRequest, 'text' | 'attachments' | 'outside'>>;
+  open?(message: { text: string; content: string }, signal: AbortSignal): Promise<OpenedMessage>;
   showProgress?(chat: string, onDraft: (draft: string) => void): Progress;
-}
-
-/** Names a chat among those of all surfaces. It owns the chat's conversations. */
-export function chatKey({ surface, chat }: { surface: string; chat: string }): string {
-  return `${surface}:${chat}`;
 }

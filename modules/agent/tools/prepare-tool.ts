@@ -1,0 +1,78 @@
+import * as z from 'zod/mini';
+import { isTable } from '../../../daemon/config/conform.ts';
+import { messageOf } from '../../../daemon/errors.ts';
+import { toJsonSchema } from '../../../daemon/http/openapi.ts';
+import type { ModuleTool } from '../../../daemon/lib/plugins/tool.ts';
+import { isZodSchema } from '../../../daemon/modules/registration.ts';
+import type { Schema } from '../../../daemon/validate.ts';
+import type { Tool, ToolOutput } from './tool.ts';
+
+/** Providers refuse the whole request if one tool's schema has any of these at its top. */
+const REFUSED_AT_TOP = ['oneOf', 'anyOf', 'allOf'];
+
+/** Makes a tool that the loop can trust of one that a module gave. It throws for a schema that is of no use. */
+export async function prepareTool(
+  given: Tool | ModuleTool,
+  onBroken: (error: unknown) => void,
+): Promise<Tool> {
+  const tool = given as Tool;
+  const isZod = isZodSchema(given.input);
+  const jsonSchema = tool.jsonSchema ?? (isZod ? toJsonSchema(tool.input) : ownJsonSchema(given.input));
+  if ((jsonSchema.type ?? 'object') !== 'object' || REFUSED_AT_TOP.some((keyword) => keyword in jsonSchema))
+    throw new Error('Its input must be the schema of one object, with no oneOf, anyOf or allOf at the top.');
+
+  return {
+    name: tool.name,
+    description: tool.description,
+    input: isZod ? tool.input : await checkerFor(ownJsonSchema(given.input)),
+    jsonSchema,
+    isReadOnly: tool.isReadOnly ?? false,
+    isDeferred: tool.isDeferred,
+    actions: tool.actions?.bind(tool),
+    isAvailable(turn) {
+      try {
+        return tool.isAvailable?.(turn) ?? true;
+      } catch (error) {
+        onBroken(error);
+        return false;
+      }
+    },
+    run: async (input, scope) => toOutput(await tool.run(input, scope)),
+  };
+}
+
+function ownJsonSchema(input: object): Record<string, unknown> {
+  if (
+    Array.isArray(input) ||
+    '~standard' in input ||
+    '_def' in input ||
+    Object.values(input).some(isZodSchema)
+  )
+    throw new Error('Its input must be a JSON Schema, or z.object(…) from zod 4.');
+
+  const { $schema: _, ...schema } = JSON.parse(JSON.stringify(input));
+  return schema;
+}
+
+async function checkerFor(schema: Record<string, unknown>): Promise<Schema> {
+  const { compileSchema } = await import('../json-schema.ts');
+  try {
+    const mistakeIn = compileSchema({ ...schema, type: 'object' }, 'input');
+    return z
+      .unknown()
+      .check(z.refine((value) => !mistakeIn(value), { error: ({ input }) => mistakeIn(input) }));
+  } catch (error) {
+    throw new Error(`Its input is not a valid JSON Schema: ${messageOf(error)}.`);
+  }
+}
+
+function toOutput(result: unknown): ToolOutput {
+  const isBlock = (item: unknown): boolean =>
+    isTable(item) &&
+    (item.type === 'text'
+      ? typeof item.text === 'string'
+      : ['image', 'document'].includes(String(item.type)) && isTable(item.source));
+  if (typeof result === 'string' || (Array.isArray(result) && result.length > 0 && result.every(isBlock)))
+    return result;
+  return JSON.stringify(result) ?? '';
+}

@@ -1,0 +1,7 @@
+declare module '../../daemon/events.ts' {
+  interface EventData {
+    'wiki.updated': { path: string };
+  }
+}
+
+export {};
