@@ -31,7 +31,7 @@ export async function* measure() {
       await pause?.();
       calls.push(await timed(() => sdk.messages.stream(request).finalMessage()));
     }
-    return { name, unit: 'ms', value: median(turns), baseline: median(calls), maxRatio: 3 };
+    return { name, unit: 'ms', value: median(turns), baseline: median(calls), maxOver: 10 };
   };
 
   await compare('', WARM_UP);

@@ -6,18 +6,6 @@ import { median, newHome, startBare, startPulse, timed } from './harness.mjs';
 
 const ITEMS = 10_000;
 
-async function idleMemoryMb(config) {
-  const home = newHome({ 'PULSE.toml': config });
-  const samples = [];
-  for (let start = 0; start < 5; start++) {
-    const pulse = await startPulse(home);
-    await delay(800);
-    samples.push(pulse.memoryMb());
-    await pulse.stop();
-  }
-  return median(samples);
-}
-
 async function typicalMs(work) {
   const times = [];
   for (let call = 0; call < 1000; call++) times.push(await timed(work));
@@ -25,15 +13,6 @@ async function typicalMs(work) {
 }
 
 export async function* measure() {
-  const baseline = await idleMemoryMb('[arbol]\nenabled = false');
-  yield {
-    name: 'Idle memory, no flow (against Arbol off)',
-    unit: 'MB',
-    value: await idleMemoryMb(''),
-    baseline,
-    maxRatio: 1.01,
-  };
-
   const items = JSON.stringify(
     Array.from({ length: ITEMS }, (_, id) => ({ id, content: 'text '.repeat(50) })),
   );

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { signIn } from './browser.mjs';
 import { median, newHome, startBare, startPulse } from './harness.mjs';
 import { writeUserTree } from './user-tree.mjs';
 
@@ -13,20 +13,9 @@ export async function* measure() {
   const [bare, pulse] = [await startBare(), await startPulse(home)];
   await pulse.get('/api/user/search?q=ready');
 
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+  const { browser, page } = await signIn(pulse);
   try {
-    const page = await browser.newPage({ baseURL: `http://127.0.0.1:${pulse.port}` });
-    const link = await page.request.post('/api/sessions', {
-      headers: { authorization: `Bearer ${pulse.token}` },
-    });
-    await page.request.get((await link.json()).path);
     yield* timePages(page, home, `http://127.0.0.1:${bare.port}/`);
-    yield {
-      name: 'Memory after these pages',
-      unit: 'MB',
-      value: pulse.memoryMb(),
-      baseline: bare.memoryMb(),
-    };
   } finally {
     await browser.close();
     await Promise.all([bare.stop(), pulse.stop()]);

@@ -8,7 +8,7 @@ import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import WebSocket from 'ws';
 
-const PULSE = join(import.meta.dirname, '../dist/pulse.cjs');
+export const PULSE = join(import.meta.dirname, '../dist/pulse.cjs');
 const WAIT_LIMIT_MS = 120_000;
 
 const scratch = mkdtempSync(join(tmpdir(), 'pulse-bench-'));
@@ -87,18 +87,11 @@ async function start(argumentsFor) {
   });
   running.add(child);
   const printedAt = once(child.stdout.resume(), 'data').then(() => performance.now());
+  // Pulse answers only once its modules have started.
   await until(async () => (await getJson(port, '/healthz').catch(() => ({}))).status === 'ok');
-
-  const firstAnswerMs = performance.now() - startedAt;
-
-  await until(async () => {
-    const { subsystems = {} } = await getJson(port, '/healthz');
-    return Object.values(subsystems).every(({ status }) => status !== 'starting');
-  });
 
   return {
     port,
-    firstAnswerMs,
     /** When it first printed, which Pulse does once its modules are ready. */
     printedAt,
     readyMs: performance.now() - startedAt,

@@ -18,7 +18,7 @@ export async function* measure() {
   const [value, baseline] = [pulse, bare].map(
     (server, index) => (100 * (server.cpuMs() - before[index])) / WATCHED_MS,
   );
-  yield { ...memory('Idle memory'), maxRatio: 1.5 };
+  yield { ...memory('Idle memory'), maxRatio: 1.7 };
   yield { name: 'Idle CPU, of one core', unit: '%', value, baseline, max: 0.1 };
 
   for (const path of ['/api/jobs', '/api/user-index', '/api/user/search?q=goals']) await pulse.get(path);

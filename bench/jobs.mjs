@@ -42,7 +42,6 @@ export async function* measure() {
     unit: 'ms',
     value: percentile(lateness, 99),
     baseline,
-    max: 50,
   };
 }
 

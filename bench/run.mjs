@@ -1,17 +1,7 @@
 // Prints each figure beside its baseline from the same run. `npm run bench -- startup` runs one suite.
 import { cpus } from 'node:os';
 
-const SUITES = [
-  'startup',
-  'idle',
-  'requests',
-  'user-index',
-  'jobs',
-  'agent',
-  'websocket',
-  'dashboard',
-  'arbol',
-];
+const SUITES = ['startup', 'idle', 'used', 'user-index', 'jobs', 'agent', 'websocket', 'dashboard', 'arbol'];
 
 const figure = (value, unit) => `${value.toFixed((value < 0.5 && 3) || (value < 20 && 1) || 0)} ${unit}`;
 
@@ -24,10 +14,10 @@ row('', 'Pulse', 'Baseline', 'Ratio', 'Target', '');
 
 for (const suite of process.argv.length > 2 ? process.argv.slice(2) : SUITES) {
   const { measure } = await import(`./${suite}.mjs`);
-  for await (const { name, unit, value, baseline, maxRatio, minRatio, max } of measure()) {
+  for await (const { name, unit, value, baseline, maxRatio, maxOver, max } of measure()) {
     const target =
-      (maxRatio && `≤ ${maxRatio}×`) || (minRatio && `≥ ${minRatio}×`) || (max && `≤ ${max} ${unit}`);
-    const isMet = minRatio ? value >= minRatio * baseline : value <= (max ?? maxRatio * baseline);
+      (maxRatio && `≤ ${maxRatio}×`) || (maxOver && `≤ +${maxOver} ${unit}`) || (max && `≤ ${max} ${unit}`);
+    const isMet = value <= (max ?? (maxOver ? baseline + maxOver : maxRatio * baseline));
     row(
       name,
       figure(value, unit),

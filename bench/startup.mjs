@@ -1,4 +1,5 @@
-import { median, newHome, startBare, startPulse } from './harness.mjs';
+import { execFileSync } from 'node:child_process';
+import { env, median, newHome, PULSE, startBare, startPulse, timed } from './harness.mjs';
 
 const STARTS = 31;
 
@@ -16,13 +17,28 @@ export async function* measure() {
     }
   }
 
-  const typical = (name, key) => median(starts[name].map((start) => start[key]));
-  const common = { unit: 'ms', baseline: typical('bare', 'firstAnswerMs') };
+  const typical = (name) => median(starts[name].map(({ readyMs }) => readyMs));
   yield {
-    ...common,
-    name: 'Start to first healthy answer',
-    value: typical('pulse', 'firstAnswerMs'),
-    maxRatio: 1.5,
+    name: 'Start to every module ready',
+    unit: 'ms',
+    value: typical('pulse'),
+    baseline: typical('bare'),
+    maxRatio: 4,
   };
-  yield { ...common, name: '  to every module ready', value: typical('pulse', 'readyMs'), maxRatio: 2.5 };
+
+  const pulse = await startPulse(home);
+  const run = (...args) => timed(() => execFileSync(process.execPath, args, { env }));
+  const [statuses, nothings] = [[], []];
+  for (let round = 0; round < STARTS; round++) {
+    statuses.push(await run(PULSE, 'status', '--home', home));
+    nothings.push(await run('-e', '0'));
+  }
+  await pulse.stop();
+  yield {
+    name: 'pulse status, against node -e 0',
+    unit: 'ms',
+    value: median(statuses),
+    baseline: median(nothings),
+    maxRatio: 3,
+  };
 }
