@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** Limits that more than one part of Pulse must agree on. docs/limits.md lists every limit. */
+/** Limits that more than one part of Pulse must agree on. docs/reference/limits.md lists every limit. */
 export const LIMITS = {
   requestBytes: MIB,
   textFileBytes: 5 * MIB,

@@ -43,7 +43,10 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
 
 /** Says what a config key means. The config reference is made from these. */
 export function described<Key extends Schema>(schema: Key, description: string): Key {
-  return schema.check(z.describe(description));
+  // A copy, since one schema may serve many keys.
+  const copy = schema.clone();
+  z.globalRegistry.add(copy, { description });
+  return copy;
 }
 
 /** A string with something other than white space in it. */

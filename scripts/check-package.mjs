@@ -1,26 +1,30 @@
 // Installs Pulse as a user would, from its tarball and from a git URL, each into a scratch prefix, and runs it.
+// It does so under this Node, and under the later Node and npm that .ci/run puts in .counterparts/.
 // npm keeps this machine's settings, for its registry and cache. Pulse itself gets a cleared environment.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import {
+  appendFileSync,
   cpSync,
   existsSync,
   lstatSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
+  readFileSync,
   realpathSync,
   rmSync,
   symlinkSync,
-  writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const MAX_INSTALLED_MB = 100;
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
+const laterNode = join(root, '.counterparts/node/bin/node');
+const laterNpm = join(root, '.counterparts/node_modules/npm/bin/npm-cli.js');
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'pulse-package-')));
 
 // `npm run` describes this checkout in variables that would mislead the npm of another folder.
@@ -64,58 +68,70 @@ function makeRepository() {
   return repository;
 }
 
-/**
- * Compiling SQLite takes minutes. Every install script runs through this shell, which hands the addon's own
- * script the checkout's build instead, and runs all others, our `prepare` among them.
- */
-function makeScriptShell() {
-  const path = join(scratch, 'script-shell');
-  const script = `#!/bin/sh
-[ "$npm_package_name" = better-sqlite3 ] || exec /bin/sh "$@"
-exec cp -R "$BUILT_ADDON" .
-`;
-  writeFileSync(path, script, { mode: 0o755 });
-  npmEnv.BUILT_ADDON = join(root, 'node_modules/better-sqlite3/build');
-  npmEnv.npm_config_script_shell = path;
-  npmEnv.npm_config_prefer_offline = 'true';
-}
-
-function checkInstall(name, ...source) {
+/** With `isLater` it uses the later Node and npm, and no compiler may be needed. */
+function checkInstall(name, source, { isLater = false } = {}) {
   const startedAt = Date.now();
-  const prefix = join(scratch, name);
-  run('npm', ['install', '--global', '--prefix', prefix, '--no-audit', '--no-fund', ...source]);
+  const prefix = join(scratch, name.replace(/\W+/g, '-'));
+  const install = [
+    'install',
+    '--global',
+    '--prefix',
+    prefix,
+    '--prefer-offline',
+    '--no-audit',
+    '--no-fund',
+    ...source,
+  ];
+  if (isLater) {
+    const PATH = dirname(laterNode) + delimiter + npmEnv.PATH;
+    run(laterNode, [laterNpm, ...install], { env: { ...npmEnv, PATH, CC: 'false', CXX: 'false' } });
+  } else run('npm', install);
+  const seconds = (Date.now() - startedAt) / 1000;
 
   const installed = join(prefix, 'lib/node_modules/pulse-daemon');
   const megabytes =
     filesIn(installed).reduce((sum, file) => sum + lstatSync(join(installed, file)).size, 0) / 1e6;
   assert.ok(megabytes < MAX_INSTALLED_MB, `The install takes ${megabytes} MB`);
-  for (const folder of ['dist', 'launchd', 'templates']) {
+  for (const folder of ['dist', 'examples', 'launchd', 'templates']) {
     const shipped = (base) =>
       filesIn(join(base, folder))
-        .filter((file) => !file.startsWith('code-cache/') && !/-\w{8}\.cjs$/.test(file))
+        .filter((file) => !file.startsWith('code-cache/') && !/-\w{8}\.\w+(\.map)?$/.test(file))
         .sort();
     assert.deepEqual(shipped(installed), shipped(root), `${folder}/ is not shipped whole`);
   }
 
-  usePulse(prefix);
+  const notices = readFileSync(join(installed, 'dist/THIRD-PARTY-NOTICES.txt'), 'utf8');
+  for (const bundled of ['hono', 'preact', 'jiti'])
+    assert.match(notices, new RegExp(`^${bundled} \\d+\\.\\d+\\.\\d+ \\(MIT\\)\\n\\n.*licen[cs]e`, 'im'));
+
+  usePulse(prefix, isLater ? laterNode : process.execPath);
   console.log(
-    `From ${name}: it runs, in ${megabytes.toFixed(0)} MB (${((Date.now() - startedAt) / 1000).toFixed(0)} s).`,
+    `From ${name}: it installs in ${seconds.toFixed(0)} s, takes ${megabytes.toFixed(0)} MB, and runs.`,
   );
+  return prefix;
 }
 
-function usePulse(prefix) {
+function usePulse(prefix, node) {
   const HOME = join(prefix, 'user');
   const PATH = join(prefix, 'bin');
-  mkdirSync(HOME);
-  symlinkSync(process.execPath, join(PATH, 'node'));
+  mkdirSync(HOME, { recursive: true });
+  for (const name of ['node', 'bash']) rmSync(join(PATH, name), { force: true });
+  symlinkSync(node, join(PATH, 'node'));
   symlinkSync(run('sh', ['-c', 'command -v bash']), join(PATH, 'bash'));
   const pulse = (...args) =>
     run(join(PATH, 'pulse'), args, { cwd: HOME, env: { HOME, PATH, PULSE_PORT: '0' } });
 
   pulse('init');
+  const home = join(HOME, '.pulse');
+  if (!existsSync(join(home, 'desk.mjs'))) {
+    cpSync(join(prefix, 'lib/node_modules/pulse-daemon/examples/desk.mjs'), join(home, 'desk.mjs'));
+    appendFileSync(join(home, 'PULSE.toml'), '\n[[module]]\npath = "./desk.mjs"\n');
+  }
   try {
     pulse('start');
     assert.match(pulse('jobs', 'run', 'disk'), /^NO_ACTION|low on space/);
+    pulse('notify', '--channel', 'desk', node);
+    assert.ok(readFileSync(join(home, 'desk.txt'), 'utf8').includes(node));
     const { port } = JSON.parse(pulse('status', '--json'));
     assert.match(
       run('curl', ['--silent', '--noproxy', '*', `http://127.0.0.1:${port}/`]),
@@ -136,16 +152,25 @@ function usePulse(prefix) {
 }
 
 try {
-  makeScriptShell();
   run('npm', ['pack', '--pack-destination', scratch], { cwd: root });
-  checkInstall(
-    'tarball',
+  const tarball = [
     join(
       scratch,
       readdirSync(scratch).find((name) => name.endsWith('.tgz')),
     ),
-  );
-  checkInstall('git', '--install-links', `git+${pathToFileURL(makeRepository())}`);
+  ];
+  const git = ['--install-links', '--allow-git=all', `git+${pathToFileURL(makeRepository())}`];
+
+  const prefix = checkInstall(`the tarball, under Node ${process.version}`, tarball);
+  checkInstall(`git, under Node ${process.version}`, git);
+
+  if (existsSync(laterNode) && existsSync(laterNpm)) {
+    const later = `Node ${run(laterNode, ['--version'])} and npm ${run(laterNode, [laterNpm, '--version'])}`;
+    usePulse(prefix, laterNode);
+    console.log('The first install, with its home, still runs after an upgrade to the later Node.');
+    checkInstall(`the tarball, under ${later}`, tarball, { isLater: true });
+    checkInstall(`git, under ${later}`, git, { isLater: true });
+  } else console.log('Skipped: the checks under a later Node and npm, which .ci/run installs.');
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -78,7 +78,7 @@ export class Endings {
     this.announce('job.abandoned', retry.run_id);
   }
 
-  announce(type: 'job.started' | 'job.finished' | 'job.skipped' | 'job.abandoned', id: number): void {
+  announce(type: 'job.started' | 'job.finished' | 'job.abandoned', id: number): void {
     const run = this.parts.store.run(id);
     if (run) this.parts.context.events.emit(type, { ...briefly(run), name: run.job, run_id: id });
   }

@@ -7,7 +7,6 @@ declare module '../../daemon/events.ts' {
   interface EventData {
     'job.started': RunNews;
     'job.finished': RunNews;
-    'job.skipped': RunNews;
     'job.abandoned': RunNews;
     'job.updated': { name: string; status: JobStatus };
   }

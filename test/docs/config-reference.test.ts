@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
+import * as z from 'zod/mini';
 import { hostSchema } from '../../daemon/config/load.ts';
 import { toJsonSchema } from '../../daemon/http/openapi.ts';
 import { CHECK_SCHEMAS } from '../../modules/checks/config.ts';
@@ -9,31 +10,17 @@ import { builtInModules } from '../../modules/index.ts';
 import { webhookSchema } from '../../modules/webhooks/config.ts';
 import { PAGES, ROOT } from './manual.ts';
 
-const PAGE = 'docs/config.md';
+const PAGE = 'docs/reference/config.md';
 const HEADING = '## Every key\n';
 
-/** The pages that say what the keys of each section mean, in the order of the reference. */
-const EXPLAINED_IN = {
-  '[[job]]': ['jobs', 'notifications', 'permissions'],
-  '[cron]': ['jobs'],
-  '[notifications]': ['notifications'],
-  '[agent]': ['agent', 'permissions', 'extending'],
-  '[voice]': ['voice'],
-  '[telegram]': ['chat', 'notifications'],
-  '[imessage]': ['chat'],
-  '[[webhook]]': ['webhooks'],
-  '[checks]': ['checks'],
-  '[da]': ['assistant'],
-  '[arbol]': ['arbol', 'workers'],
-  '[worker]': ['worker'],
-  '[hooks]': ['guards'],
-  '[containment]': ['containment'],
-  '[publish]': ['publishing'],
-  '[observability]': ['observability', 'dashboard'],
-  '[upkeep]': ['backup'],
-};
+const TOP_LEVEL = 'Top level';
 
-/** By section, then by key. It leaves out `enabled`, the keys at the top, and those that have no effect. */
+/** The sentence under each section's heading, which links to the pages that explain it. A person writes it. */
+const SEE_ALSO = Object.fromEntries(
+  [...PAGES[PAGE].matchAll(/^### (.*)\n\n(See .*)/gm)].map(([, section, sentence]) => [section, sentence]),
+);
+
+/** By section, then by key. It leaves out `enabled` and the keys that have no effect. */
 async function keysBySection() {
   const sections = {};
   const visit = ([section, ...path], schema) => {
@@ -45,10 +32,15 @@ async function keysBySection() {
       for (const [key, inner] of Object.entries(def.shape)) visit([section, ...path, key], inner);
     } else if (path.length > 0 && path[0] !== 'enabled' && def.type !== 'unknown') {
       sections[section] ??= {};
-      sections[section][path.join('.')] = { takes: describeType(toJsonSchema(schema)), fallback };
+      sections[section][path.join('.')] = {
+        takes: describeType(toJsonSchema(schema)),
+        fallback,
+        description: z.globalRegistry.get(schema)?.description,
+      };
     }
   };
 
+  visit([TOP_LEVEL], hostSchema);
   visit(['[[job]]'], jobSchema);
   visit(['[[webhook]]'], webhookSchema);
   for (const [name, schema] of Object.entries(CHECK_SCHEMAS)) visit(['[checks]', name], schema);
@@ -85,14 +77,16 @@ function table(header, rows) {
 }
 
 function reference(sections) {
-  const link = (name) => `[${/^# (.*)/.exec(PAGES[`docs/${name}.md`])[1]}](${name}.md)`;
-  const tables = Object.entries(EXPLAINED_IN).map(([section, pages]) => {
-    const rows = Object.entries(sections[section]).map(([key, { takes, fallback }]) => [
+  const tables = [...new Set([...Object.keys(SEE_ALSO), ...Object.keys(sections)])].map((section) => {
+    const rows = Object.entries(sections[section]).map(([key, { takes, fallback, description }]) => [
       `\`${key}\``,
       `${takes}`,
       describeDefault(key, fallback),
+      `${description}`,
     ]);
-    return `### ${section}\n\nSee ${new Intl.ListFormat('en-GB').format(pages.map(link))}.\n\n${table(['Key', 'Takes', 'Default'], rows)}`;
+    return [`### ${section}`, SEE_ALSO[section] ?? [], table(['Key', 'Takes', 'Default', 'Meaning'], rows)]
+      .flat()
+      .join('\n\n');
   });
   return tables.join('\n');
 }
@@ -106,16 +100,24 @@ it('lists every key as its schema has it (`npm test -- test/docs -u` rewrites th
   );
 });
 
-it('explains every key on the pages that it names for it', async () => {
-  const unexplained = Object.entries(await keysBySection()).flatMap(([section, keys]) => {
-    const text = (EXPLAINED_IN[section] ?? []).map((name) => PAGES[`docs/${name}.md`]).join();
+it('has a description on the schema of every key', async () => {
+  const undescribed = Object.entries(await keysBySection()).flatMap(([section, keys]) =>
+    Object.keys(keys)
+      .filter((key) => !keys[key].description)
+      .map((key) => `${section} ${key}`),
+  );
+  expect(undescribed).toEqual([]);
+});
+
+it('explains every key of a section on the pages that it names for it', async () => {
+  const { [TOP_LEVEL]: _, ...sections } = await keysBySection();
+  const unexplained = Object.entries(sections).flatMap(([section, keys]) => {
+    const links = SEE_ALSO[section]?.match(/(?<=\()[^)#]+/g) ?? [];
+    const text = links.map((path) => PAGES[join(dirname(PAGE), path)]).join();
     return Object.keys(keys)
       .filter((key) => !new RegExp(`\\b${key.split('.').at(-1)}\\b`).test(text))
       .map((key) => `${section} ${key}`);
   });
-  const unlisted = Object.keys(hostSchema.shape).filter(
-    (key) => !new RegExp(`\`\\[*${key}\\b`).test(PAGES[PAGE]),
-  );
 
-  expect([...unexplained, ...unlisted]).toEqual([]);
+  expect(unexplained).toEqual([]);
 });

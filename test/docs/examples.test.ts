@@ -43,7 +43,7 @@ describeWithPackage('the commands', { debianPackage: 'curl', program: 'curl' }, 
       .filter((line) => line !== '' && !CANNOT_RUN.test(line));
 
   it.each(pagesWith('sh').filter((page) => linesOf(page).length > 0))('of %s succeed', async (page) => {
-    const settings = page === 'docs/webhooks.md' ? examples(page, 'toml')[0] : '';
+    const settings = page === 'docs/guides/webhooks.md' ? examples(page, 'toml')[0] : '';
     const ntfy = await fakeNtfy();
     const { model, pulse } = await startAgent([], {
       settings: `${ntfy.config}${settings}\n[[job]]\nname = "disk"\nschedule = "@yearly"\ncommand = "pulse check disk"\n`,
@@ -70,7 +70,7 @@ describeWithPackage('the commands', { debianPackage: 'curl', program: 'curl' }, 
 
 describe('the example of', () => {
   it('a module answers its route, and tells of a file that is removed', async () => {
-    const page = 'docs/architecture.md';
+    const page = 'docs/guides/modules.md';
     const pulse = await startPulse({
       config: examples(page, 'toml')[0],
       files: { 'mine.mjs': examples(page, 'js')[0], 'USER/Old.md': '' },
@@ -86,7 +86,7 @@ describe('the example of', () => {
 
   it('a USER file gives its items', async () => {
     const pulse = await startPulse({
-      files: { 'USER/Books.md': examples('docs/user-folder.md', 'markdown')[0] },
+      files: { 'USER/Books.md': examples('docs/guides/user-folder.md', 'markdown')[0] },
     });
 
     expect(await pulse.read('/api/user/files/Books.md')).toMatchObject({
@@ -99,8 +99,8 @@ describe('the example of', () => {
   it('a flow is scheduled, and that of an action runs', async () => {
     const { pulse } = await startAgent([[say('Gezeiten')]], {
       files: {
-        'USER/FLOWS/flow-index.json': examples('docs/arbol.md', 'json')[0],
-        'USER/ACTIONS/A_GERMAN/action.ts': examples('docs/arbol.md', 'ts')[0],
+        'USER/FLOWS/flow-index.json': examples('docs/guides/arbol.md', 'json')[0],
+        'USER/ACTIONS/A_GERMAN/action.ts': examples('docs/guides/arbol.md', 'ts')[0],
         'USER/ACTIONS/A_GERMAN/action.json': '{"requires": ["llm"]}',
       },
     });
@@ -115,7 +115,7 @@ describe('the example of', () => {
 
   it('an identity reaches the prompt', async () => {
     const { model, pulse } = await startAgent([], {
-      files: { 'USER/DA/nova/DA_IDENTITY.yaml': examples('docs/assistant.md', 'yaml')[0] },
+      files: { 'USER/DA/nova/DA_IDENTITY.yaml': examples('docs/guides/assistant.md', 'yaml')[0] },
     });
     await pulse.ask('Hi');
 
@@ -124,7 +124,7 @@ describe('the example of', () => {
 
   it('security patterns blocks its command', async () => {
     const agent = await startAgent([], {
-      files: { 'USER/Security/PATTERNS.yaml': examples('docs/guards.md', 'yaml')[0] },
+      files: { 'USER/Security/PATTERNS.yaml': examples('docs/guides/guards.md', 'yaml')[0] },
     });
     await answerAll(agent.pulse, 'allow');
 

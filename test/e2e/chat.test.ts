@@ -23,7 +23,7 @@ describe('chat through the built command', () => {
     expect((await pulse(home, 'telegram', 'users')).stdout).toMatch(/7 +Test User/);
     expect((await pulse(home, 'telegram', 'unpair', '7')).stdout).toBe('Unpaired 7.\n');
 
-    const docs = readFileSync(join(import.meta.dirname, '../../docs/chat.md'), 'utf8');
+    const docs = readFileSync(join(import.meta.dirname, '../../docs/guides/chat.md'), 'utf8');
     home.write('bot.mjs', /```js\n(.*?)```/s.exec(docs)[1]);
     const { token } = await pulseJson(home, 'token', 'create', 'my-bot', '--scope', 'agent');
     const env = { PULSE_URL: `http://127.0.0.1:${daemon.port}`, PULSE_BOT_TOKEN: token };

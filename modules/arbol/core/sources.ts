@@ -4,34 +4,11 @@ import { decodePage } from '../../../daemon/lib/net/page-text.ts';
 import { type Capabilities, type Fields, failure, toFailure } from './action.ts';
 import { type Hide, hiderOf, isPrivate, requestOf } from './credentials.ts';
 import { type Entry, feedEntries, jsonEntries, readerEntries } from './entries.ts';
+import { FAILURES_TO_TRIP, type FeedState } from './feed-state.ts';
 import type { Flow } from './flow-format.ts';
-
-export const FAILURES_TO_TRIP = 50;
 
 /** A fallback is another party, which must not learn of a feed at home. */
 const LOCAL_HOST = /^[^.]+$|^[\d.]+$|^\[|\.(local|lan|internal|localhost|home\.arpa)$/;
-
-export interface FeedState {
-  etag: string | null;
-  modified: string | null;
-  failures: number;
-  /** Set when the last failure may pass by itself. Such a feed is still tried at every run. */
-  is_transient?: boolean | undefined;
-  /** With no failures, why a fallback had to be used. */
-  problem: string | null;
-  checked_at: number;
-  /** When its items were last read. */
-  fetched_at: number | null;
-}
-
-export const NEW_FEED: FeedState = {
-  etag: null,
-  modified: null,
-  failures: 0,
-  problem: null,
-  checked_at: 0,
-  fetched_at: null,
-};
 
 export interface Poll {
   flow: Flow;
@@ -51,10 +28,6 @@ export interface Polled {
   entries: Entry[];
   /** What a first run leaves out. */
   skipped: Entry[];
-}
-
-export function addressesOf({ source: { url, urls } }: Flow): string[] {
-  return [...new Set(url ? [url, ...urls] : urls)];
 }
 
 /** Reads one feed or API. A failure is in the new state. A tripped feed is tried once a day, or by hand. */

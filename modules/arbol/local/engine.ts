@@ -7,14 +7,13 @@ import type { JobOutcome, JobOverview, JobRequest } from '../../cron/index.ts';
 import { Catalogue, jobNameOf, notFound, problemOf } from '../catalogue.ts';
 import type { ArbolContext } from '../config.ts';
 import type { Fields } from '../core/action.ts';
+import { addressesOf, FAILURES_TO_TRIP, type FeedState } from '../core/feed-state.ts';
 import type { Flow } from '../core/flow-format.ts';
 import { costOf, runPipeline } from '../core/pipeline.ts';
-import { addressesOf, FAILURES_TO_TRIP, type FeedState } from '../core/sources.ts';
 import { cronOf, isDue } from '../core/timing.ts';
 import type { FlowOverview, Overview } from '../responses.ts';
 import { ActionPool } from './action-pool.ts';
 import { memoryOf, purseOf } from './flow-memory.ts';
-import { FlowRun } from './flow-run.ts';
 import { Queue } from './queue.ts';
 import type { Purse } from './services.ts';
 
@@ -175,6 +174,7 @@ export class Engine {
     const controller = new AbortController();
     const releases = [signal, context.signal].map((outer) => abortWith(outer, controller));
     try {
+      const { FlowRun } = await import('./flow-run.ts');
       return await new FlowRun(this, flow, controller.signal).run(input, trigger);
     } finally {
       for (const release of releases) release();

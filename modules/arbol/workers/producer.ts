@@ -1,14 +1,8 @@
 import { DAY_MS } from '../../../daemon/clock.ts';
 import { digestOfText, type Entry, payloadEntries } from '../core/entries.ts';
+import { addressesOf, FAILURES_TO_TRIP, type FeedState, NEW_FEED } from '../core/feed-state.ts';
 import type { Flow } from '../core/flow-format.ts';
-import {
-  addressesOf,
-  FAILURES_TO_TRIP,
-  type FeedState,
-  NEW_FEED,
-  type Poll,
-  pollSource,
-} from '../core/sources.ts';
+import { type Poll, pollSource } from '../core/sources.ts';
 import { isDue, skipsTicks } from '../core/timing.ts';
 import { boundedFetch } from './bounded-fetch.ts';
 import { isSlot } from './is-slot.ts';

@@ -11,7 +11,7 @@ import { startWithRecords } from './start.ts';
 const NEVER = Infinity;
 const OUTPUT_FILE = 'workspace/.pulse/output/long.txt';
 
-/** What docs/limits.md says: the days that each is kept, by default and with `history_days = 14`, and where it is. */
+/** What docs/reference/limits.md says: the days that each is kept, by default and with `history_days = 14`, and where it is. */
 const RECORDS = {
   'a run of a job that is gone': [90, 14, "runs WHERE job = 'gone'"],
   "a current job's run before its newest 50": [90, 14, "runs WHERE job = 'door' AND output = 'older'"],

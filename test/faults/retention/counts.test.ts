@@ -9,7 +9,7 @@ import { startPulse } from '../../support/daemon.ts';
 import { job, scratchFolder } from '../../support/home.ts';
 import { startWithRecords } from './start.ts';
 
-/** What docs/limits.md says: how many are kept, and a row of each. */
+/** What docs/reference/limits.md says: how many are kept, and a row of each. */
 const TABLES = [
   [5000, 'runs (job, trigger, status, recorded_at)', "'often', 'manual', 'ok', @at"],
   [10_000, 'notifications (id, created_at, source, priority, message)', "value, @at, 'me', 'low', ''"],
