@@ -60,12 +60,12 @@ const main = await build({
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 
-const chunks = new Map();
-for (const { path, text } of main.outputFiles) {
+const convert = async ({ path, text }) => {
   const { code, map } = await toCommonJs(text, shared);
-  chunks.set(basename(path), code);
   writeFileSync(`${path}.map`, map);
-}
+  return [basename(path), code];
+};
+const chunks = new Map(await Promise.all(main.outputFiles.map(convert)));
 const entry = [...chunks.keys()].find((name) => name.startsWith('entry-'));
 const packed = pack(chunks);
 writeFileSync(join(dist, packed.name), packed.content);

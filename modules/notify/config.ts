@@ -4,7 +4,7 @@ import { unusedKey } from '../../daemon/config/conform.ts';
 import { described, integerBetween, serviceUrl } from '../../daemon/validate.ts';
 import { quietHoursSchema } from './quiet-hours.ts';
 
-const enabled = z._default(z.boolean(), true);
+const enabled = described(z._default(z.boolean(), true), 'Whether this channel may be used.');
 const optionalText = z.optional(z.string().check(z.trim()));
 
 const ntfySchema = z.object({
