@@ -1,4 +1,4 @@
-import { useEffect, useErrorBoundary, useRef, useState } from 'preact/hooks';
+import { useEffect, useErrorBoundary, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { isSignedOut, messageOf } from './client.ts';
 import { connection } from './live.ts';
 import { currentPath, SECTIONS, sectionLink } from './navigation.ts';
@@ -52,7 +52,8 @@ function Sidebar({ section }: { section: string }) {
   const waiting = useApprovals().length;
   const nav = useRef<HTMLElement>(null);
 
-  useEffect(() => {
+  // Before the first paint, so that no key press is missed.
+  useLayoutEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       const isTyping = event.target instanceof Element && event.target.matches('input, textarea, select');
       if (!((event.key === 'k' && (event.metaKey || event.ctrlKey)) || (event.key === '/' && !isTyping)))

@@ -59,21 +59,6 @@ export const opinionSchema = z.object({
 });
 export type Opinion = z.infer<typeof opinionSchema>;
 
-export const growthEventSchema = z.looseObject({
-  /** Null for a line that Pulse did not write. */
-  id: z.nullable(z.string()),
-  timestamp: z.string(),
-  type: z.string(),
-  details: z.string(),
-  /** The trait, or the opinion's topic. */
-  subject: z.optional(z.string()),
-  before: z.optional(z.unknown()),
-  after: z.optional(z.unknown()),
-  /** The id of the event that this one undoes. */
-  reverts: z.optional(z.string()),
-});
-export type GrowthEvent = z.infer<typeof growthEventSchema>;
-
 export const changeSchema = z.object({
   type: z.string(),
   details: z.string(),
@@ -85,6 +70,15 @@ export const changeSchema = z.object({
   reverts: z.optional(z.string()),
 });
 export type Change = z.infer<typeof changeSchema>;
+
+/** A line of the growth log, which may hold more fields. */
+export const growthEventSchema = z.looseObject({
+  ...changeSchema.shape,
+  /** Null for a line that Pulse did not write. */
+  id: z.nullable(z.string()),
+  timestamp: z.string(),
+});
+export type GrowthEvent = z.infer<typeof growthEventSchema>;
 
 export const taskScheduleSchema = z.union([
   z.object({ type: z.literal('once'), at: z.string() }),
