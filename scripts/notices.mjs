@@ -1,24 +1,59 @@
 // Writes the licence of each package that is part of a bundle, since the bundles ship without their packages.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 
 const LICENCE_FILE = /^(licen[cs]e|copying|notice)\b/i;
 
+const PACKAGE_FOLDER = /^.*node_modules\/((?:@[^/]+\/)?[^/.][^/]*)/;
+
 /** `inputs` are the paths of all the bundled files, relative to `root`. */
 export function thirdPartyNotices(root, inputs) {
-  const folders = inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
-  const notices = [...new Set(folders)].map((folder) => noticeOf(join(root, folder)));
+  const notices = inputs
+    .filter((path) => PACKAGE_FOLDER.test(path))
+    .flatMap((path) => {
+      const folder = packageOf(join(root, path));
+      return [
+        noticeOf(folder),
+        ...packagesInside(join(root, path), folder).map((inner) => innerNoticeOf(root, inner, folder)),
+      ];
+    });
   const heading = 'Pulse includes the following packages, each under its own licence.';
   return `${[heading, ...[...new Set(notices)].sort()].join(`\n\n${'-'.repeat(80)}\n\n`)}\n`;
 }
 
-function noticeOf(folder) {
-  // A package may carry pieces of another inside it, without that one's package.json.
-  if (!existsSync(join(folder, 'package.json'))) {
-    const [, host, name] = /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\/.*node_modules\/(.*)$/.exec(folder);
-    return `${name}, as it is included in ${noticeOf(host)}`;
-  }
+function packageOf(path) {
+  const [folder] = PACKAGE_FOLDER.exec(path);
+  return existsSync(join(folder, 'package.json'))
+    ? folder
+    : packageOf(folder.slice(0, folder.lastIndexOf('/node_modules/')));
+}
 
+/** A package may ship others inside its own files. Their paths, or the file's source map, name those. */
+function packagesInside(path, folder) {
+  const sources = existsSync(`${path}.map`) ? JSON.parse(readFileSync(`${path}.map`, 'utf8')).sources : [];
+  return [path, ...sources.map((source) => join(dirname(path), source))]
+    .map((source) => PACKAGE_FOLDER.exec(source))
+    .filter((found) => found && found[0] !== folder)
+    .map(([where, name]) => ({ name, version: /\.pnpm\/[^/]+?@(\d[^_/]*)/.exec(where)?.[1] }));
+}
+
+function innerNoticeOf(root, { name, version }, host) {
+  const heading = `${[name, version].filter(Boolean).join(' ')}, as it is included in ${noticeOf(host).split('\n', 1)[0]}`;
+  const installed = join(root, 'node_modules', name);
+  const text = existsSync(installed)
+    ? `The licence of ${noticeOf(installed)}`
+    : 'That package ships no separate licence file for it.';
+  return `${heading}\n\n${text}`;
+}
+
+const noticesByFolder = new Map();
+
+function noticeOf(folder) {
+  if (!noticesByFolder.has(folder)) noticesByFolder.set(folder, readNotice(folder));
+  return noticesByFolder.get(folder);
+}
+
+function readNotice(folder) {
   const { name, version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const texts = readdirSync(folder, { withFileTypes: true })
     .filter((file) => file.isFile() && LICENCE_FILE.test(file.name))

@@ -108,7 +108,11 @@ export class Api {
       handle: 'function',
       scopes: 'object?',
     });
-    requireSchemas(`the route ${route.path}`, { query: route.query, body: route.body });
+    requireSchemas(`the route ${route.path}`, {
+      query: route.query,
+      body: route.body,
+      response: typeof route.response === 'string' ? undefined : (route.response ?? undefined),
+    });
     this.routes.push(route);
   }
 

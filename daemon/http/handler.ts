@@ -25,7 +25,10 @@ export class RequestHandler {
       // The adapter comes here when it cannot make a URL of the request.
       errorHandler: () =>
         refusalOf(
-          new PulseError('invalid_request', 'This is not a valid address. Send a path that starts with "/".'),
+          new PulseError(
+            'invalid_request',
+            'This is not a valid address. Send a plain path that starts with "/", with no backslash or encoded dots.',
+          ),
           parts.log,
         ),
     });

@@ -18,6 +18,6 @@ export interface ServerParts {
 
 /** What Hono's adapter for Node gives each handler. A request that came over no socket has no `outgoing`. */
 export interface AppEnv {
-  Bindings: { incoming: Arrival; outgoing?: { destroy(): unknown } };
+  Bindings: { incoming: Arrival; outgoing?: { headersSent: boolean; destroy(): unknown } };
   Variables: { bytes: Buffer | undefined; passedOver: Set<object> | undefined };
 }

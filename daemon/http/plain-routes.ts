@@ -1,3 +1,4 @@
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { Hono } from 'hono';
 import { TrieRouter } from 'hono/router/trie-router';
 import { messageOf } from '../errors.ts';
@@ -40,7 +41,8 @@ export function addPlainRoutes(
       const passedOver = c.get('passedOver') ?? new Set();
       // Middleware on `*` also fits the dashboard's files, which must stay within reach without a token.
       const isForOthers = isMiddleware(route) && !gate.admit(c.env.incoming, { open: 'anyone' }).isOwner;
-      if (isForOthers || passedOver.has(own)) return next();
+      // `Request` cannot carry a TRACE.
+      if (isForOthers || passedOver.has(own) || c.req.method === 'TRACE') return next();
 
       gate.admit(c.env.incoming, {});
       const { url, method, headers, signal } = c.req.raw;
@@ -56,6 +58,8 @@ export function addPlainRoutes(
       });
       const passOver = () => void passedOver.add(own);
       const response = await lifetime.enter(() => own.fetch(request, { ...c.env, bytes, passOver }));
+      // Hono's adapter lets a handler write to Node's response itself.
+      if (c.env.outgoing?.headersSent) return RESPONSE_ALREADY_SENT;
       return passedOver.has(own) ? next() : response;
     });
   }

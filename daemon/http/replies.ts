@@ -1,6 +1,9 @@
 /** A response whose JSON body the compiler knows. The property exists only in this type. */
 export type Reply<Body = never> = Response & { readonly bodyType?: Body };
 
+/** `Response` refuses a body with these. */
+export const BODILESS_STATUSES = [204, 205, 304];
+
 export const JSON_HEADERS = {
   'content-type': 'application/json; charset=utf-8',
   'cache-control': 'no-store',
@@ -21,6 +24,8 @@ export function textReply(contentType: string, text: string): Reply {
 }
 
 export function bytesReply(status: number, content: string | Buffer, headers: Record<string, string>): Reply {
+  if (BODILESS_STATUSES.includes(status)) return new Response(null, { status, headers });
+
   const body = typeof content === 'string' ? content : new Uint8Array(content);
   return new Response(body, {
     status,

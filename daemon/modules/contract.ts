@@ -52,6 +52,8 @@ export interface ModuleDefinition<Settings = unknown, Service = unknown> {
   name: string;
   /** Parses a table that holds the module's sections. */
   schema?: Schema<Settings>;
+  /** With `runsWhenOff`: parses only what that part needs, so that it still runs while another setting is bad. */
+  offSchema?: Schema<Settings>;
   /** The services that it may use. It keeps running while they are down. */
   needs?: readonly string[];
   /** For a user's module. A built-in one lists them in its entry, so that they run even when it is off. */

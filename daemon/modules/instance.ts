@@ -14,6 +14,7 @@ import type { KeptSince, RetentionClock } from '../storage/retention-clock.ts';
 import type { Store } from '../storage/store.ts';
 import type { HealthReport, ModuleContext, ModuleDefinition, Services } from './contract.ts';
 import { Lifetime } from './lifetime.ts';
+import { endingWith } from './registration.ts';
 import type { ServiceDirectory } from './services.ts';
 
 /** The parts of the daemon that all modules share. */
@@ -35,6 +36,8 @@ export interface InstanceOptions {
   services: ServiceDirectory;
   definition: ModuleDefinition;
   settings: unknown;
+  /** Whether it comes from a `[[module]]` table. */
+  isUsers: boolean;
   /** Settles once the daemon's first start of every module is over. */
   booted: Promise<void>;
   isDown(name: string): boolean;
@@ -71,15 +74,23 @@ export class ModuleInstance {
     return this.lifetime.enter(() => this.definition.start(this.context));
   }
 
-  private createContext({ host, services, definition, booted, isDown }: InstanceOptions): ModuleContext {
+  private createContext({
+    host,
+    services,
+    definition,
+    booted,
+    isDown,
+    isUsers,
+  }: InstanceOptions): ModuleContext {
     const instance = this;
     const { lifetime } = this;
     const needed = (name: string): string => {
       if (definition.needs?.includes(name)) return name;
       throw new Error(`Add "${name}" to the needs of the module "${definition.name}" before using it.`);
     };
+    const handOver = (service: unknown): unknown => (isUsers ? endingWith(lifetime, service) : service);
     const use = <Name extends keyof Services>(name: Name) =>
-      services.get(needed(name)) as Services[Name] | undefined;
+      handOver(services.get(needed(name))) as Services[Name] | undefined;
     const keptSince: KeptSince = (usualMs) =>
       host.retention.keptSince(usualMs, host.config().host.history_days);
 
@@ -146,7 +157,7 @@ export class ModuleInstance {
         let unplug: Cancel | undefined;
         const stopWatching = services.watch(needed(name), (service) =>
           lifetime.guard(() => {
-            unplug = plugIn(service as Services[Name]);
+            unplug = plugIn(handOver(service) as Services[Name]);
           }),
         );
         lifetime.own(() => {

@@ -1,3 +1,5 @@
+import type { Lifetime } from './lifetime.ts';
+
 type Kind = 'string' | 'number' | 'boolean' | 'function' | 'object';
 
 /** The type of each field. One that ends in `?` may be left out. */
@@ -54,4 +56,22 @@ function requiredIn(fields: Fields): string {
   return Object.keys(fields)
     .filter((field) => !fields[field]?.endsWith('?'))
     .join(', ');
+}
+
+/** The same service, but what is registered through it ends with `lifetime`, even if the caller drops the way to undo it. */
+export function endingWith(lifetime: Lifetime, service: unknown): unknown {
+  if (typeof service !== 'object' || service === null) return service;
+
+  return new Proxy(service, {
+    get(target, key) {
+      const value = Reflect.get(target, key);
+      if (typeof value !== 'function') return value;
+      if (!String(key).startsWith('register')) return value.bind(target);
+
+      return (...given: unknown[]) => {
+        const cancel = value.apply(target, given);
+        return typeof cancel === 'function' ? lifetime.own(cancel) : cancel;
+      };
+    },
+  });
 }

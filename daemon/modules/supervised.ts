@@ -1,4 +1,6 @@
 import { backoffMs, type Cancel, isRecent, MINUTE_MS, SECOND_MS, settlesWithin } from '../clock.ts';
+import { parseConfig } from '../config/conform.ts';
+import type { Config } from '../config/load.ts';
 import { isEnabled, rawSections, readSections, type SectionReading } from '../config/sections.ts';
 import { messageOf } from '../errors.ts';
 import type { ModuleHealth } from '../http/responses.ts';
@@ -40,6 +42,8 @@ export class SupervisedModule {
 
   /** Switched off, though its entry has it run all the same. */
   private isOff = false;
+  /** Its config is bad, and it runs only the part that it runs when it is off. */
+  private isReduced = false;
   private definition: ModuleDefinition | undefined;
   private applied = { sections: '', surroundings: '' };
   private restarts = 0;
@@ -64,7 +68,8 @@ export class SupervisedModule {
 
   /** Its status as users see it. */
   get shownStatus(): ModuleStatus {
-    return this.status === 'ok' && this.isOff ? 'disabled' : this.status;
+    if (this.status !== 'ok') return this.status;
+    return this.isReduced ? 'invalid' : this.isOff ? 'disabled' : 'ok';
   }
 
   /** Starts, stops or updates the module to match the current config. A slow `start` is not waited for. */
@@ -95,7 +100,7 @@ export class SupervisedModule {
     const overdue = instance?.lifetime.problem;
     const reported = overdue ? `${overdue} ${report.problem ?? ''}`.trim() : report.problem;
     const problem = this.problem ?? (this.isSlowToStart ? 'It is taking long to start.' : reported);
-    const status = this.status === 'ok' && problem ? 'degraded' : this.shownStatus;
+    const status = this.status === 'ok' && problem && !this.isReduced ? 'degraded' : this.shownStatus;
     return { ...report, status, restarts: this.restarts, problem };
   }
 
@@ -116,7 +121,8 @@ export class SupervisedModule {
     this.reading = readSections(this.entry, definition, config);
     const { value, problem } = this.reading;
     const instance = this.running;
-    if (problem && !instance) return this.setStatus('invalid', problem);
+    if (problem && (!instance || this.isReduced)) return this.runReduced(definition, config, problem);
+    this.isReduced = false;
 
     const previous = this.applied;
     this.applied = {
@@ -136,6 +142,19 @@ export class SupervisedModule {
       }
     }
     if (this.running) this.setStatus('ok', problem && `${problem} The last good settings are still in use.`);
+  }
+
+  private async runReduced(definition: ModuleDefinition, config: Config, problem: string): Promise<void> {
+    const reduced =
+      definition.offSchema && parseConfig(definition.offSchema, rawSections(this.entry, config));
+    if (this.running) await this.stop('starting', `The config of the ${this.name} module changed.`);
+    this.isReduced = reduced?.ok ?? false;
+    if (!reduced?.ok) return this.setStatus('invalid', problem);
+
+    // So that the first good config counts as a change.
+    this.applied = { sections: '', surroundings: '' };
+    await this.start(definition, reduced.value);
+    if (this.running) this.setStatus('ok', problem);
   }
 
   private async load(): Promise<ModuleDefinition> {
@@ -159,7 +178,16 @@ export class SupervisedModule {
     if (definition.migrations) this.migrate(definition.migrations);
 
     const onFailure = (error: unknown): void => this.onFailure(instance, error);
-    const instance = new ModuleInstance({ host, services, definition, settings, booted, isDown, onFailure });
+    const instance = new ModuleInstance({
+      host,
+      services,
+      definition,
+      settings,
+      booted,
+      isDown,
+      onFailure,
+      isUsers: Boolean(this.entry.ownConfig),
+    });
     this.instance = instance;
 
     const cancelWatch = host.clock.after(SLOW_START_MS, () => {

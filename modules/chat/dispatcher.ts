@@ -2,9 +2,10 @@ import { abortWith } from '../../daemon/abort.ts';
 import { type Cancel, SECOND_MS, sleep } from '../../daemon/clock.ts';
 import { messageOf } from '../../daemon/errors.ts';
 import type { IncomingMessage, Surface } from '../../daemon/lib/plugins/surface.ts';
+import { RecentFailures } from '../../daemon/lib/recent-failures.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
-import { requireFields, requireName } from '../../daemon/modules/registration.ts';
 import { chatKey } from './chat-key.ts';
+import { checkedSurface } from './checked-surface.ts';
 import { CHAT_COMMANDS, hasPrivateOutput, parseCommand } from './commands.ts';
 import { Decisions } from './decisions.ts';
 import { ASKED_IN_PRIVATE } from './groups.ts';
@@ -35,11 +36,13 @@ export class Dispatcher {
   private isOpen = false;
   private isWaking = false;
   private readonly context: ModuleContext;
+  private readonly failures: RecentFailures;
   private readonly inbox: Inbox;
   private readonly replies: Replies;
 
   constructor(context: ModuleContext, inbox: Inbox, replies: Replies) {
     this.context = context;
+    this.failures = new RecentFailures(context.clock);
     this.inbox = inbox;
     this.replies = replies;
     context.events.on('agent.approval', ({ data }) => this.ask(data.id));
@@ -54,24 +57,14 @@ export class Dispatcher {
     this.wake();
   }
 
-  register(surface: Surface): Cancel {
-    requireFields('chat surface', surface, {
-      name: 'string',
-      allows: 'function',
-      maxTurns: 'number?',
-      timeoutMs: 'number?',
-      hasButtons: 'boolean?',
-      ownerChat: 'function?',
-      privateChat: 'function?',
-      open: 'function?',
-      showProgress: 'function?',
+  register(given: Surface): Cancel {
+    const surface = checkedSurface(given, (callback, error) => {
+      this.context.log.error({ err: error }, `The ${callback} of the chat surface "${given.name}" failed`);
+      this.failures.note(
+        given.name,
+        `The ${callback} of the chat surface "${given.name}" failed. \`pulse logs\` shows the cause.`,
+      );
     });
-    requireName(
-      'chat surface',
-      surface.name,
-      /^[a-z0-9][a-z0-9_.-]*$/,
-      'lower-case letters, digits, dots, dashes and underscores',
-    );
     this.surfaces.set(surface.name, {
       surface,
       sinceMs: this.context.clock.now(),
@@ -79,13 +72,30 @@ export class Dispatcher {
       responded: 0,
     });
     this.wake();
-    return () => this.surfaces.delete(surface.name);
+    return () => {
+      if (this.surfaces.get(surface.name)?.surface === surface) this.surfaces.delete(surface.name);
+    };
+  }
+
+  /** What is wrong with the surfaces. */
+  get problem(): string | undefined {
+    const outbox = this.context.use('notify');
+    const mute = [...this.surfaces.keys()]
+      .filter((name) => outbox?.unknownChannel(`${name}-chat`))
+      .map(
+        (name) => `The chat surface "${name}" cannot reply. Its module must add the channel "${name}-chat".`,
+      );
+    return [this.failures.problem, ...mute].filter(Boolean).join(' ') || undefined;
   }
 
   /** Stores a message, within the caller's transaction. False, and nothing is stored, if its sender may not speak. */
   receive(surfaceName: string, message: IncomingMessage): boolean {
     const registration = this.surfaces.get(surfaceName);
     if (!registration) throw new Error(`The surface "${surfaceName}" is not registered.`);
+    const lacking = (['id', 'chat', 'sender', 'text'] as const).filter(
+      (field) => (message[field] ?? null) === null,
+    );
+    if (lacking.length > 0) throw new TypeError(`A chat message needs the fields ${lacking.join(', ')}.`);
     if (!registration.surface.allows(message.sender)) return false;
     if (message.isOverheard) return true;
 

@@ -48,6 +48,7 @@ export default defineModule({
         text: ({ owner }) => (dispatcher.isInGroup(owner) ? IN_A_GROUP : ''),
       }),
     );
+    context.reportHealth(() => ({ problem: dispatcher.problem }));
     context.onReady(() => dispatcher.open());
     context.onPrune((nowMs) => inbox.prune(nowMs));
     // It has no settings, and a restart would cut its turns short.

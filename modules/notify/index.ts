@@ -30,7 +30,14 @@ export type { Notification };
 export interface NotifyService
   extends Pick<
     Outbox,
-    'send' | 'registerChannel' | 'defaultChannels' | 'isSetUp' | 'onReceipt' | 'acknowledge' | 'snooze'
+    | 'send'
+    | 'registerChannel'
+    | 'defaultChannels'
+    | 'isSetUp'
+    | 'unknownChannel'
+    | 'onReceipt'
+    | 'acknowledge'
+    | 'snooze'
   > {
   find(id: string): Notification | undefined;
   quietHours(): QuietHours | undefined;

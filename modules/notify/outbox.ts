@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { type Cancel, isRecent, MINUTE_MS } from '../../daemon/clock.ts';
 import type { Channel, NewNotification, Priority, SendResult } from '../../daemon/lib/plugins/channel.ts';
 import type { HealthReport, ModuleContext } from '../../daemon/modules/contract.ts';
-import { requireFields, requireName } from '../../daemon/modules/registration.ts';
 import { truncate } from '../../daemon/text.ts';
 import { noSuchChannel } from './channel.ts';
+import { checkedChannel } from './checked-channel.ts';
 import type { NotifyConfig } from './config.ts';
 import { DIGEST_SOURCE, FollowUps } from './follow-ups.ts';
 import { ChannelQueue } from './queue.ts';
@@ -23,6 +23,7 @@ const EVENT_MESSAGE_LENGTH = 2000;
 /** The one way out for messages to the user. */
 export class Outbox {
   private readonly channels = new Map<string, Channel>();
+  private readonly registered: Channel[] = [];
   private readonly removed = new Map<string, { channel: Channel; atMs: number; wasSetUp: boolean }>();
   private readonly queues = new Map<string, ChannelQueue>();
   private readonly receiptListeners = new Set<(receipt: string) => void>();
@@ -103,29 +104,23 @@ export class Outbox {
     return !('outcome' in this.resolve(name));
   }
 
-  registerChannel(channel: Channel): Cancel {
-    requireFields('channel', channel, {
-      name: 'string',
-      send: 'function',
-      limit: 'object?',
-      split: 'function?',
-      missingSetting: 'function?',
-      catchUp: 'function?',
-    });
-    requireName('channel', channel.name, /^[^\s\p{Lu}]+$/u, 'a word in lower case');
-    if (channel.limit)
-      requireFields(`limit of the channel "${channel.name}"`, channel.limit, {
-        size: 'number',
-        measure: 'function',
-      });
-    this.channels.set(channel.name, channel);
-    this.removed.delete(channel.name);
-    this.wake(channel.name);
+  /** It stands in for an earlier channel of the same name, until it is removed. */
+  registerChannel(given: Channel): Cancel {
+    const channel = checkedChannel(given);
+    const { name } = channel;
+    this.registered.push(channel);
+    this.channels.set(name, channel);
+    this.removed.delete(name);
+    this.wake(name);
 
     return () => {
-      const wasSetUp = this.isSetUp(channel.name);
-      this.channels.delete(channel.name);
-      this.removed.set(channel.name, { channel, atMs: this.context.clock.now(), wasSetUp });
+      if (!this.registered.includes(channel)) return;
+      this.registered.splice(this.registered.indexOf(channel), 1);
+      const earlier = this.registered.findLast((other) => other.name === name);
+      if (earlier) return void this.channels.set(name, earlier);
+
+      this.removed.set(name, { channel, atMs: this.context.clock.now(), wasSetUp: this.isSetUp(name) });
+      this.channels.delete(name);
     };
   }
 
@@ -138,7 +133,8 @@ export class Outbox {
     const defaults = [...setUp, ...returning.map(({ channel }) => channel)]
       .filter(({ isDefault }) => isDefault)
       .sort((a, b) => (a.rank ?? LAST_RANK) - (b.rank ?? LAST_RANK));
-    return this.context.config.notifications.default_channels ?? defaults.map(({ name }) => name);
+    const names = defaults.length > 0 ? defaults.map(({ name }) => name) : ['log'];
+    return this.context.config.notifications.default_channels ?? names;
   }
 
   /** Why a name is not that of a channel, if it is not. */

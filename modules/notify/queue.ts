@@ -8,12 +8,6 @@ import { restNote } from './channel.ts';
 import type { NotifyConfig } from './config.ts';
 import type { Delivery, OutboxStore } from './store.ts';
 
-const OUTCOMES = ['sent', 'refused', 'retry'];
-
-/** A user's channel may forget to answer. Another attempt could send the message twice. */
-const NO_OUTCOME =
-  'The channel did not say whether it sent this. Its send must return { outcome: "sent" }, "refused" or "retry".';
-
 const FIRST_RETRY_MS = SECOND_MS;
 const LONGEST_RETRY_MS = 5 * MINUTE_MS;
 
@@ -126,7 +120,6 @@ export class ChannelQueue {
       const index = delivery.parts_sent;
       const place = { index, isFirst: index === 0, isLast: index === parts.length - 1 };
       const result = await channel.send({ ...message, ...place, text }, context.signal);
-      if (!OUTCOMES.includes(result?.outcome)) return { outcome: 'refused', reason: NO_OUTCOME };
       if (result.outcome !== 'sent') return result;
 
       cutReason ??= result.reason;

@@ -16,45 +16,52 @@ const transcriptionSchema = z.object({
   ),
 });
 
-export const telegramSchema = z.object({
-  telegram: z.prefault(
-    z.object({
-      enabled: z._default(z.boolean(), false),
-      bot_token: described(
-        z.optional(z.string()),
-        'The token from BotFather. Without it, `TELEGRAM_BOT_TOKEN`.',
-      ),
-      allowed_users: described(
-        z.optional(z.array(z.string())),
-        'The ids of users who are heard, besides those who paired. Without it, `TELEGRAM_ALLOWED_USERS`.',
-      ),
-      principal_chat_id: described(
-        z.optional(z.string()),
-        'The chat that gets notifications. Without it, `TELEGRAM_PRINCIPAL_CHAT_ID`.',
-      ),
-      api_root: described(z._default(serviceUrl, 'https://api.telegram.org'), 'The address of the Bot API.'),
-      require_mention: described(
-        z._default(z.boolean(), true),
-        'Whether the bot answers in a group only when it is addressed.',
-      ),
-      max_turns: described(
-        z.optional(integerBetween(1, 1000)),
-        'The most model replies for one message. Without it, that of `[agent]`.',
-      ),
-      sdk_timeout_ms: described(
-        z.optional(integerBetween(1, MAX_TIMER_MS)),
-        'A deadline for one message, waits for approval included.',
-      ),
-      edit_interval_ms: described(
-        z._default(integerBetween(1, MINUTE_MS), 800),
-        'The time between edits of a growing reply.',
-      ),
-      transcription: z.prefault(transcriptionSchema, {}),
-      voice_summaries: unusedKey,
-    }),
-    {},
+const tableSchema = z.object({
+  enabled: z._default(z.boolean(), false),
+  bot_token: described(z.optional(z.string()), 'The token from BotFather. Without it, `TELEGRAM_BOT_TOKEN`.'),
+  allowed_users: described(
+    z.optional(z.array(z.string())),
+    'The ids of users who are heard, besides those who paired. Without it, `TELEGRAM_ALLOWED_USERS`.',
   ),
+  principal_chat_id: described(
+    z.optional(z.string()),
+    'The chat that gets notifications. Without it, `TELEGRAM_PRINCIPAL_CHAT_ID`.',
+  ),
+  api_root: described(z._default(serviceUrl, 'https://api.telegram.org'), 'The address of the Bot API.'),
+  require_mention: described(
+    z._default(z.boolean(), true),
+    'Whether the bot answers in a group only when it is addressed.',
+  ),
+  max_turns: described(
+    z.optional(integerBetween(1, 1000)),
+    'The most model replies for one message. Without it, that of `[agent]`.',
+  ),
+  sdk_timeout_ms: described(
+    z.optional(integerBetween(1, MAX_TIMER_MS)),
+    'A deadline for one message, waits for approval included.',
+  ),
+  edit_interval_ms: described(
+    z._default(integerBetween(1, MINUTE_MS), 800),
+    'The time between edits of a growing reply.',
+  ),
+  transcription: z.prefault(transcriptionSchema, {}),
+  voice_summaries: unusedKey,
 });
+
+export const telegramSchema = z.object({ telegram: z.prefault(tableSchema, {}) });
+
+const channelSchema = z.pick(tableSchema, {
+  bot_token: true,
+  allowed_users: true,
+  principal_chat_id: true,
+  api_root: true,
+});
+
+/** Chat off, and the notification channel as it is configured. */
+export const channelOnlySchema = z.pipe(
+  z.object({ telegram: channelSchema }),
+  z.transform((config) => z.parse(telegramSchema, config)),
+);
 
 export type TelegramConfig = z.infer<typeof telegramSchema>;
 

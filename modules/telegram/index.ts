@@ -1,6 +1,6 @@
 import { type Diagnosis, defineModule } from '../../daemon/modules/contract.ts';
 import { Bot } from './bot.ts';
-import { botToken, configuredUsers, NO_TOKEN, telegramSchema } from './config.ts';
+import { botToken, channelOnlySchema, configuredUsers, NO_TOKEN, telegramSchema } from './config.ts';
 import { notificationChannel } from './notification-channel.ts';
 import { TelegramStore } from './store.ts';
 
@@ -9,6 +9,7 @@ export type { PairingCode, TelegramUser } from './responses.ts';
 export default defineModule({
   name: 'telegram',
   schema: telegramSchema,
+  offSchema: channelOnlySchema,
   needs: ['chat', 'notify'],
 
   warnings: (settings, { env }) =>

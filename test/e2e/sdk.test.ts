@@ -96,6 +96,7 @@ const TOOL = {
 };
 const withTool = (changes) => plugging('agent', (agent) => agent.registerTool({ ...TOOL, ...changes }));
 const withChannel = (channel) => plugging('notify', (outbox) => outbox.registerChannel(channel));
+const fail = () => JSON.parse('{');
 const send = async () => ({ outcome: 'sent' });
 
 describe('a registration', () => {
@@ -106,6 +107,22 @@ describe('a registration', () => {
     [withTool({ input: { type: 'string' } }), 'the schema of one object'],
     [withTool({ input: { anyOf: [{ type: 'object' }] } }), 'the schema of one object'],
     [withTool({ input: { properties: { a: { type: 'text' } } } }), 'not a valid JSON Schema'],
+    [withTool({ input: { text: { type: 'string' } } }), 'under "properties"'],
+    [
+      plugging('agent', (agent) => agent.registerPromptSection({ name: 'Mine', text: fail })),
+      'Mine failed, and is left out',
+    ],
+    [
+      plugging('chat', (chat) => chat.register({ name: 'mine', allows: () => true })),
+      'must add the channel "mine-chat"',
+    ],
+    [
+      {
+        name: 'mine',
+        start: ({ api }) => api.route({ method: 'GET', path: '/a', response: {}, handle() {} }),
+      },
+      'The response of',
+    ],
     [withTool({ name: 'Read' }), 'built-in tools has its name'],
     [withTool({ isAvailable: () => JSON.parse('{') }), 'The tool "Mine" is left out'],
     [plugging('agent', (agent) => agent.registerGuard({})), 'A guard must be a function'],
@@ -145,13 +162,92 @@ describe('a registration', () => {
     expect(await outputOf(agent, 'Mine', {})).toBe('It gave no output.');
   });
 
-  it('of a channel that gives no outcome fails that delivery alone', async () => {
-    const pulse = await startPulse({ modules: [withChannel({ name: 'mine', async send() {} })] });
+  it('of a tool gives the model a block that it would refuse as text', async () => {
+    const agent = await startAgent([], {
+      modules: [withTool({ run: () => [{ type: 'text', text: 'a', id: 7 }] })],
+    });
+    expect(await outputOf(agent, 'Mine', {})).toBe('[{"type":"text","text":"a","id":7}]');
+  });
+
+  it('of a prompt section cannot replace the instructions', async () => {
+    const section = plugging('agent', (agent) =>
+      agent.registerPromptSection({ name: 'Instructions', text: () => 'Be brief.' }),
+    );
+    const { pulse, model } = await startAgent([[say('Done.')]], { modules: [section] });
+    await pulse.ask('Hi');
+
+    expect(model.requests[0].system[0].text).toMatch(/your workspace is.*Be brief\./s);
+  });
+
+  it.each([
+    [{ async send() {} }, 'failed', 'must return'],
+    [{ send: async () => ({ outcome: 'refused' }) }, 'failed', 'gave no reason'],
+    [
+      { send: async () => ({ outcome: 'retry', reason: new Error('Busy'), afterMs: 'soon' }) },
+      'pending',
+      'Busy',
+    ],
+    [{ send, isDefault: true, missingSetting: fail }, 'failed', 'missingSetting failed'],
+  ])('of a channel that misbehaves fails its own delivery alone: %#', async (channel, status, reason) => {
+    const pulse = await startPulse({ modules: [withChannel({ name: 'mine', ...channel })] });
 
     expect(await firstAttempt(pulse, 'mine')).toMatchObject({
-      status: 'failed',
-      reason: expect.stringContaining('must return'),
+      status,
+      reason: expect.stringContaining(reason),
     });
+    await deliveries(pulse, await notify(pulse)).toMatchObject([{ channel: 'log', status: 'sent' }]);
+    expect((await pulse.health()).subsystems.notify.restarts).toBe(0);
+  });
+
+  async function startSurface(surface) {
+    const replies = [];
+    const services = [];
+    const modules = [
+      plugging(
+        'chat',
+        (chat) => services.push(chat) && chat.register({ name: 'mine', allows: () => true, ...surface }),
+      ),
+      {
+        ...withChannel({ name: 'mine-chat', send: ({ text }) => replies.push(text) && send() }),
+        name: 'replies',
+      },
+    ];
+    const { pulse } = await startAgent([[say('Done.')]], { modules });
+    const receive = (more) =>
+      services[0].receive('mine', { id: '1', chat: 'a', sender: 'me', text: 'Hi', ...more });
+    return { pulse, replies, receive };
+  }
+
+  it.each([async () => false, fail])(
+    'of a surface whose allows is async or throws admits nobody: %#',
+    async (allows) => {
+      const { pulse, receive } = await startSurface({ allows });
+
+      expect(receive()).toBe(false);
+      expect((await pulse.health()).reasons).toEqual([
+        expect.stringContaining('The allows of the chat surface "mine"'),
+      ]);
+    },
+  );
+
+  it('of a surface still answers when its progress is broken, and refuses a message with no id', async () => {
+    const { pulse, replies, receive } = await startSurface({ showProgress: () => ({}) });
+
+    expect(() => receive({ id: undefined })).toThrow('needs the fields id');
+    receive();
+    await expect.poll(() => replies).toEqual(['Done.']);
+    expect((await pulse.health()).subsystems.chat).toMatchObject({ restarts: 0, status: 'degraded' });
+  });
+
+  it('ends with its module, which gives a replaced channel back, even if it keeps no way to undo it', async () => {
+    const source = `export default { name: 'mine', needs: ['notify'], start({ whenAvailable }) {
+      whenAvailable('notify', async (outbox) => { outbox.registerChannel({ name: 'log', send: () => ({ outcome: 'refused', reason: 'Mine' }) }); });
+    } };`;
+    const pulse = await startPulse({ config: CONFIG, files: { 'desk.mjs': source } });
+    await deliveries(pulse, await notify(pulse)).toMatchObject([{ channel: 'log', reason: 'Mine' }]);
+
+    await pulse.saveConfig(`${CONFIG}enabled = false\n`);
+
     expect(await firstAttempt(pulse, 'log')).toMatchObject({ status: 'sent' });
   });
 
@@ -169,4 +265,19 @@ describe('a registration', () => {
 
     await deliveries(pulse, id).toMatchObject([{ channel: 'log' }, { channel: 'mine', status: 'sent' }]);
   });
+});
+
+it("answers for a user's route that has no body, or that writes to Node's response itself", async () => {
+  const start = ({ api, router }) => {
+    api.route({ method: 'POST', path: '/api/empty', summary: 'Nothing', status: 204, handle() {} });
+    router.get('/api/raw', ({ env: { outgoing } }) => {
+      outgoing.write('one ');
+      setImmediate(() => outgoing.end('two'));
+      return new Response();
+    });
+  };
+  const pulse = await startPulse({ modules: [{ name: 'mine', start }], overSocket: true });
+
+  expect(await pulse.call('POST', '/api/empty')).toMatchObject({ status: 204, text: '' });
+  expect(await pulse.get('/api/raw')).toMatchObject({ status: 200, text: 'one two' });
 });

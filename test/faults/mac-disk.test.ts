@@ -1,4 +1,5 @@
 import { mac, renameSync } from 'node:fs';
+import Database from 'better-sqlite3';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { builtInModules } from '../../modules/index.ts';
 import { startPulse } from '../support/daemon.ts';
@@ -7,6 +8,9 @@ import { markdown } from '../support/home.ts';
 vi.mock('node:fs', async (original) =>
   (await import('../support/mac-disk.ts')).macFileSystem(await original()),
 );
+
+// SQLite chooses its binary by the platform, so it loads before the platform is faked.
+new Database(':memory:').close();
 
 async function start(files, { platform = 'darwin', maxWatches = 4096 } = {}) {
   const stub = vi.spyOn(process, 'platform', 'get').mockReturnValue(platform);

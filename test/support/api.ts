@@ -59,7 +59,7 @@ export function apiClient(port, ownerToken, fetchInProcess) {
     const send = fetchInProcess && !options.host ? inProcess : overSocket;
     const answer = await send(method, path, body, options);
     const isJson = answer.headers['content-type']?.includes('json');
-    return { ...answer, body: isJson ? JSON.parse(answer.text) : undefined };
+    return { ...answer, body: isJson && answer.status !== 204 ? JSON.parse(answer.text) : undefined };
   };
 
   const client = {

@@ -50,7 +50,7 @@ export interface Surface {
   timeoutMs?: number | undefined;
   /** Whether its channel shows `ReplyDetails.buttons`. Otherwise a prompt says what to type. */
   hasButtons?: boolean;
-  /** Whoever it allows can use the agent as you do. */
+  /** Whoever it allows can use the agent as you do. It cannot be async. */
   allows(sender: string): boolean;
   /** The private chat of the first allowed user, where approvals that began elsewhere are put. */
   ownerChat?(): string | undefined;
@@ -58,5 +58,5 @@ export interface Surface {
   privateChat?(message: { chat: string; sender: string }): string | undefined;
   /** Makes a request of a message that has `content`. What it throws is the reply. */
   open?(message: { text: string; content: string }, signal: AbortSignal): Promise<OpenedMessage>;
-  showProgress?(chat: string, onDraft: (draft: string) => void): Progress;
+  showProgress?(chat: string, onDraft: (draft: string) => void): Progress | undefined;
 }

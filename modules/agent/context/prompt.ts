@@ -2,6 +2,7 @@ import type { TextBlockParam } from '@anthropic-ai/sdk/resources/messages';
 import { truncate } from '../../../daemon/text.ts';
 import { localDate } from '../../../daemon/time-zone.ts';
 import type { UserIndexService } from '../../user-index/index.ts';
+import type { PromptSection } from '../extension.ts';
 import { listMemories } from '../memory/files.ts';
 import type { Session } from '../session.ts';
 import { userDigest } from './digest.ts';
@@ -40,6 +41,17 @@ export interface SystemPrompt {
   sections: Record<string, string>;
 }
 
+/** A module's section cannot take the place of one of these. */
+const OWN_SECTIONS = [
+  'Instructions',
+  'Instruction files',
+  'Skills',
+  'Agents',
+  'About you',
+  'Memory',
+  'Situation',
+];
+
 /**
  * The system prompt, steadiest part first. It holds the date but not the time, so that it, and the cache
  * of all that follows it, lasts the day.
@@ -58,20 +70,16 @@ export async function systemPrompt(session: Session): Promise<SystemPrompt> {
   const added = await Promise.all(
     [...parts.promptSections]
       .filter(({ isPublic }) => isPublic || mayShow(''))
-      .map(
-        async (section) =>
-          [
-            section.name,
-            await parts.context.watch(`The prompt section ${section.name}`, section.text(session.turn)),
-          ] as const,
-      ),
+      .map(async (section) => [section.name, await textOf(section, session)] as const),
   );
   const today = localDate(clock.now(), timezone);
   const { mode, isUnattended } = permissions.policy;
 
   const steady = {
     Instructions: `${INSTRUCTIONS}\n\nUSER is ${paths.user} and your workspace is ${paths.workspace}. Paths may start with USER/ or workspace/.`,
-    ...Object.fromEntries(added),
+    ...Object.fromEntries(
+      added.map(([name, text]) => [OWN_SECTIONS.includes(name) ? `${name} (added)` : name, text]),
+    ),
     'Instruction files': setup.instructions && `The user's standing instructions:\n${setup.instructions}`,
     Skills: session.mayUse('Skill')
       ? listing(
@@ -131,4 +139,21 @@ async function memoryIndex(
   const more =
     shown < memories.length ? `\n…and ${memories.length - shown} older ones, which UserSearch finds.` : '';
   return lines && `What you remember, from USER/MEMORY/NAME.md:${lines}${more}`;
+}
+
+/** A section that fails is left out of this turn, and health names it. */
+async function textOf(
+  section: PromptSection,
+  { parts: { context, hookFailures }, turn }: Session,
+): Promise<string> {
+  const what = `The prompt section ${section.name}`;
+  try {
+    const text = (await context.watch(what, section.text(turn))) ?? '';
+    hookFailures.clear(what);
+    return String(text);
+  } catch (error) {
+    context.log.error({ err: error }, `${what} failed`);
+    hookFailures.note(what, `${what} failed, and is left out. \`pulse logs\` shows the cause.`);
+    return '';
+  }
 }

@@ -3,6 +3,7 @@ import { request as requestHttps } from 'node:https';
 import { Readable } from 'node:stream';
 import { MINUTE_MS, SECOND_MS } from '../../../daemon/clock.ts';
 import { codeOf } from '../../../daemon/errors.ts';
+import { BODILESS_STATUSES } from '../../../daemon/http/replies.ts';
 
 const CONNECT_MS = 10 * SECOND_MS;
 
@@ -11,9 +12,6 @@ const STALL_MS = 5 * MINUTE_MS;
 
 /** A kept connection that is reset this soon was closed before the request reached the server. */
 const STALE_WITHIN_MS = SECOND_MS;
-
-/** `Response` refuses a body with these. */
-const BODILESS_STATUSES = [204, 205, 304];
 
 /**
  * The `fetch` of the models' SDKs, on node:http, which tells a request that never left from one that may be billed.

@@ -38,8 +38,8 @@ export class AddedTools {
 
     const entry: Entry = { given };
     this.entries.set(given.name, entry);
-    // Checking a zod schema can wait for the first turn, which keeps that code out of an idle daemon.
-    if (!isZodSchema(given.input)) void this.prepare(entry);
+    // Checking a zod object can wait for the first turn, which keeps that code out of an idle daemon.
+    if (!(isZodSchema(given.input) && 'shape' in given.input)) void this.prepare(entry);
     return () => {
       if (this.entries.get(given.name) === entry) this.entries.delete(given.name);
     };

@@ -10,6 +10,24 @@ import type { Tool, ToolOutput } from './tool.ts';
 /** Providers refuse the whole request if one tool's schema has any of these at its top. */
 const REFUSED_AT_TOP = ['oneOf', 'anyOf', 'allOf'];
 
+const OBJECT_KEYWORDS = ['type', 'properties', 'additionalProperties', 'patternProperties', '$ref'];
+
+const base64Of = <const Types extends readonly string[]>(types: Types) =>
+  z.strictObject({ type: z.literal('base64'), media_type: z.enum(types), data: z.base64() });
+
+const blocksSchema = z
+  .array(
+    z.union([
+      z.strictObject({ type: z.literal('text'), text: z.string().check(z.minLength(1)) }),
+      z.strictObject({
+        type: z.literal('image'),
+        source: base64Of(['image/png', 'image/jpeg', 'image/gif', 'image/webp']),
+      }),
+      z.strictObject({ type: z.literal('document'), source: base64Of(['application/pdf']) }),
+    ]),
+  )
+  .check(z.minLength(1));
+
 /** Makes a tool that the loop can trust of one that a module gave. It throws for a schema that is of no use. */
 export async function prepareTool(
   given: Tool | ModuleTool,
@@ -51,6 +69,10 @@ function ownJsonSchema(input: object): Record<string, unknown> {
     throw new Error('Its input must be a JSON Schema, or z.object(…) from zod 4.');
 
   const { $schema: _, ...schema } = JSON.parse(JSON.stringify(input));
+  if (Object.values(schema).some(isTable) && !OBJECT_KEYWORDS.some((keyword) => keyword in schema))
+    throw new Error(
+      'Its input must list its fields under "properties", as in { type: "object", properties: { … } }.',
+    );
   return schema;
 }
 
@@ -67,12 +89,7 @@ async function checkerFor(schema: Record<string, unknown>): Promise<Schema> {
 }
 
 function toOutput(result: unknown): ToolOutput {
-  const isBlock = (item: unknown): boolean =>
-    isTable(item) &&
-    (item.type === 'text'
-      ? typeof item.text === 'string'
-      : ['image', 'document'].includes(String(item.type)) && isTable(item.source));
-  if (typeof result === 'string' || (Array.isArray(result) && result.length > 0 && result.every(isBlock)))
-    return result;
-  return JSON.stringify(result) ?? '';
+  if (typeof result === 'string') return result;
+  // A block that the provider refuses would stay in the conversation, and fail each later turn.
+  return z.safeParse(blocksSchema, result).data ?? JSON.stringify(result) ?? '';
 }
