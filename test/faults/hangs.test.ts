@@ -53,6 +53,7 @@ const WORK = {
     'chat: Opening a message from mine',
     ({ context, hang }) => {
       const chat = context.need('chat');
+      context.need('notify').registerChannel({ name: 'mine-chat', send: async () => ({ outcome: 'sent' }) });
       chat.register({
         name: 'mine',
         allows: () => true,
