@@ -97,6 +97,12 @@ function objectionToRequest(body) {
     )
   )
     return 'tools: invalid tool';
+  if (
+    body.tools?.some(({ input_schema = {} }) =>
+      ['oneOf', 'allOf', 'anyOf'].some((key) => key in input_schema),
+    )
+  )
+    return 'tools: input_schema does not support oneOf, allOf, or anyOf at the top level';
 
   const isForged = ({ content }, index) =>
     content.some(

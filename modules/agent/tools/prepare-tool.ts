@@ -5,10 +5,8 @@ import { toJsonSchema } from '../../../daemon/http/openapi.ts';
 import type { ModuleTool } from '../../../daemon/lib/plugins/tool.ts';
 import { isZodSchema } from '../../../daemon/modules/registration.ts';
 import type { Schema } from '../../../daemon/validate.ts';
+import { REFUSED_AT_TOP } from './object-schema.ts';
 import type { Tool, ToolOutput } from './tool.ts';
-
-/** Providers refuse the whole request if one tool's schema has any of these at its top. */
-const REFUSED_AT_TOP = ['oneOf', 'anyOf', 'allOf'];
 
 const OBJECT_KEYWORDS = ['type', 'properties', 'additionalProperties', 'patternProperties', '$ref'];
 

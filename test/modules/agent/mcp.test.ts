@@ -57,3 +57,40 @@ describe('MCP servers', () => {
     expect((await pulse.health()).subsystems.agent.problem).toMatch(/"broken".*No licence/);
   });
 });
+
+it('can use an MCP tool whose input is one of several objects, and goes on afterwards', async () => {
+  const byId = { properties: { by: { const: 'id' }, id: { type: 'integer' } }, required: ['by', 'id'] };
+  const byName = {
+    properties: { by: { const: 'name' }, name: { type: 'string' } },
+    required: ['by', 'name'],
+  };
+  const tool = {
+    name: 'find',
+    inputSchema: { type: 'object', $defs: { byName }, anyOf: [byId, { $ref: '#/$defs/byName' }] },
+  };
+  const server = `require('node:readline').createInterface({ input: process.stdin }).on('line', (line) => {
+    const { id, method, params } = JSON.parse(line);
+    const result = {
+      initialize: { protocolVersion: params?.protocolVersion, capabilities: { tools: {} }, serverInfo: { name: 'a', version: '1' } },
+      'tools/list': { tools: [${JSON.stringify(tool)}] },
+      'tools/call': { content: [{ type: 'text', text: 'Found' }] },
+    }[method];
+    const error = { code: -32601, message: 'No such method' };
+    if (id !== undefined) console.log(JSON.stringify({ jsonrpc: '2.0', id, ...(result ? { result } : { error }) }));
+  });`;
+  const settings = `allow = ["mcp__notes"]\n[agent.mcp_servers.notes]\ncommand = "${process.execPath}"\nargs = ["-e", ${JSON.stringify(server)}]\n`;
+  const agent = { ...(await startAgent([], { settings })), conversation: 'c' };
+
+  await outputOf(agent, 'ToolSearch', { query: 'find' });
+
+  expect(await outputOf(agent, 'mcp__notes__find', { by: 'id', id: 1 })).toMatchObject([{ text: 'Found' }]);
+  const shown = agent.model.requests.at(-1).tools.find(({ name }) => name === 'mcp__notes__find');
+  expect(shown.input_schema).toMatchObject({
+    properties: {
+      by: { anyOf: [{ const: 'id' }, { const: 'name' }] },
+      id: { type: 'integer' },
+      name: { type: 'string' },
+    },
+    required: ['by'],
+  });
+});
