@@ -100,6 +100,10 @@ export const agentSchema = z.object({
         z._default(dollars, 5),
         'The spending cap for a calendar day in your time zone.',
       ),
+      monthly_budget_usd: described(
+        z.optional(dollars),
+        'A spending cap for a calendar month. Without it, there is none.',
+      ),
       turn_budget_usd: described(
         z._default(dollars, 1),
         'The spending cap for one message and all the calls that answer it.',

@@ -7,6 +7,7 @@ import { configuredJobs, findClaude } from '../cron/offline.ts';
 import { missingPrograms } from './bash/sandbox-status.ts';
 import type { AgentConfig } from './config.ts';
 import { KEY_VARIABLES } from './gateway/failures.ts';
+import { modelId } from './gateway/model.ts';
 import { findEndpoint } from './gateway/providers.ts';
 import { ripgrepPath } from './ripgrep-path.ts';
 
@@ -17,9 +18,38 @@ export async function diagnoseAgent(
 ): Promise<Diagnosis[]> {
   return [
     ...(await diagnoseModel(settings, config, doctor)),
+    ...(await diagnoseEndpoint(settings, config)),
     ...(await diagnoseRipgrep()),
     ...diagnoseCommands(settings, config),
   ];
+}
+
+async function diagnoseEndpoint(settings: AgentConfig, config: Config): Promise<Diagnosis[]> {
+  const endpoint = findEndpoint({ ...config, config: settings });
+  if (typeof endpoint === 'string') return [];
+
+  const { agent } = settings;
+  const findings: Diagnosis[] = [];
+  const model = modelId(agent.model);
+  if (!(await import('./gateway/prices.ts')).priceOf(model, agent, Date.now()).isKnown) {
+    findings.push({
+      level: 'warn',
+      message: `The price of ${model} is not known. Unless its server reports a cost, it counts at the highest rates and soon reaches the caps.`,
+      fix: `Set input and output under [agent.prices."${model}"], in dollars for a million tokens. For a model on your own machine, set both to 0.`,
+    });
+  }
+
+  const host = URL.canParse(endpoint.baseUrl) ? new URL(endpoint.baseUrl).hostname : endpoint.baseUrl;
+  const sendsOpenAiKey =
+    endpoint.provider === 'openai' && endpoint.apiKey === config.env.OPENAI_API_KEY?.trim();
+  if (sendsOpenAiKey && !agent.api_key && !/(^|\.)openai\.com$/.test(host)) {
+    findings.push({
+      level: 'warn',
+      message: `OPENAI_API_KEY is sent to ${host}, which is not OpenAI.`,
+      fix: "Set api_key under [agent] to that server's own key, or to any word if it needs none.",
+    });
+  }
+  return findings;
 }
 
 function diagnoseCommands({ agent }: AgentConfig, { env }: Config): Diagnosis[] {

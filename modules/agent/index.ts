@@ -11,6 +11,7 @@ import { type AgentConfig, agentSchema } from './config.ts';
 import { type Exchange, toExchange } from './exchanges.ts';
 import type { Guard, PromptSection, Restrictions } from './extension.ts';
 import { Budget } from './gateway/budget.ts';
+import { firstOfMonth } from './gateway/caps.ts';
 import { type Completion, type CompletionRequest, complete } from './gateway/complete.ts';
 import { Gateway } from './gateway/gateway.ts';
 import { Ledger } from './gateway/ledger.ts';
@@ -157,7 +158,10 @@ function startGateway(context: ModuleContext<AgentConfig>): Gateway {
   const budget = new Budget(context, ledger);
   ledger.closeAbandoned();
   addSpendRoute(context, ledger, budget);
-  context.onPrune((_, keptSince) => ledger.prune(keptSince));
+  context.onPrune((_, keptSince) => {
+    const hasMonthlyCap = context.config.agent.monthly_budget_usd !== undefined;
+    ledger.prune(keptSince, hasMonthlyCap ? firstOfMonth(budget.today()) : undefined);
+  });
   context.whenAvailable('cron', (cron) => cron.registerMeter(budget.meter()));
   return new Gateway(context, budget);
 }

@@ -10,6 +10,12 @@ export const spendSchema = z.object({
   today_usd: z.number(),
   reserved_usd: z.number(),
   daily_budget_usd: z.number(),
+  month_usd: z.number(),
+  monthly_budget_usd: z.nullable(z.number()),
+  /** What the whole month will cost if its remaining days are like the last seven. */
+  month_forecast_usd: z.number(),
+  /** The share of today's input tokens that came from the provider's cache, from 0 to 1. */
+  cache_share: z.nullable(z.number()),
   by_source: z.record(z.string(), z.number()),
   by_model: z.record(z.string(), z.number()),
 });

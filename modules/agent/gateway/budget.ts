@@ -4,6 +4,7 @@ import { localDate } from '../../../daemon/time-zone.ts';
 import type { SpendMeter } from '../../cron/index.ts';
 import type { AgentConfig, AgentSettings } from '../config.ts';
 import type { Usage } from '../responses.ts';
+import { Caps } from './caps.ts';
 import type { Ledger } from './ledger.ts';
 import { noUsage } from './model.ts';
 import type { Price } from './prices.ts';
@@ -73,7 +74,8 @@ export interface Reservation {
   maxTokens: number;
   /** Why, when `maxTokens` was lowered. */
   shortfall: string | undefined;
-  settle(usage: Usage, isEstimate: boolean): void;
+  /** `reportedUsd` counts in place of the price. */
+  settle(usage: Usage, isEstimate: boolean, reportedUsd?: number): void;
 }
 
 export interface Refusal {
@@ -82,15 +84,17 @@ export interface Refusal {
   isPromptTooDear: boolean;
 }
 
-/** Lets a call through only if its worst case fits under the daily cap and the turn's. */
+/** Lets a call through only if its worst case fits under the caps of the day, the month and the turn. */
 export class Budget {
   private readonly changes = new EventEmitter().setMaxListeners(0);
   private readonly context: ModuleContext<AgentConfig>;
   private readonly ledger: Ledger;
+  private readonly caps: Caps;
 
   constructor(context: ModuleContext<AgentConfig>, ledger: Ledger) {
     this.context = context;
     this.ledger = ledger;
+    this.caps = new Caps(context, ledger);
   }
 
   today(): string {
@@ -105,10 +109,13 @@ export class Budget {
   meter(): SpendMeter {
     return {
       refusal: () => {
-        const spentUsd = this.spentToday();
-        return spentUsd >= this.context.config.agent.daily_budget_usd ? this.dayIsSpent(spentUsd) : undefined;
+        const cap = this.caps.tightest();
+        return cap.leftUsd <= 0 ? cap.refusal : undefined;
       },
-      record: (spend) => this.ledger.record({ ...spend, at: this.context.clock.now(), day: this.today() }),
+      record: (spend) => {
+        this.ledger.record({ ...spend, at: this.context.clock.now(), day: this.today() });
+        this.caps.warnIfNear(spend.costUsd);
+      },
     };
   }
 
@@ -126,23 +133,22 @@ export class Budget {
     const fullUsd = worstUsd(call.maxTokens);
 
     while (!signal.aborted) {
-      const dailyUsd = this.context.config.agent.daily_budget_usd;
-      const day = this.ledger.totals(this.today());
-      const [dayLeftUsd, turnLeftUsd] = [dailyUsd - day.spentUsd, allowance.limitUsd - allowance.spentUsd];
-      const leftUsd = Math.min(dayLeftUsd, turnLeftUsd);
-      const freeUsd = Math.min(dayLeftUsd - day.reservedUsd, turnLeftUsd - allowance.reservedUsd);
+      const cap = this.caps.tightest();
+      const turnLeftUsd = allowance.limitUsd - allowance.spentUsd;
+      const leftUsd = Math.min(cap.leftUsd, turnLeftUsd);
+      const freeUsd = Math.min(cap.leftUsd - cap.reservedUsd, turnLeftUsd - allowance.reservedUsd);
       if (fullUsd <= Math.max(0, freeUsd)) return this.hold(call, call.maxTokens, fullUsd, undefined);
 
       const shortfall =
-        dayLeftUsd <= turnLeftUsd
-          ? this.dayIsSpent(day.spentUsd)
+        cap.leftUsd <= turnLeftUsd
+          ? cap.refusal
           : `This turn's budget of $${allowance.limitUsd} cannot cover more ($${allowance.spentUsd.toFixed(2)} is spent). Raise ${allowance.setting}.`;
       const inputUsd = worstUsd(0);
       const affordable = Math.floor((call.maxTokens * (leftUsd - inputUsd)) / (fullUsd - inputUsd));
       if (!(affordable >= MIN_OUTPUT_TOKENS)) {
         return {
           message: shortfall,
-          isPromptTooDear: dayLeftUsd > turnLeftUsd && inputUsd > allowance.limitUsd / 2,
+          isPromptTooDear: cap.leftUsd > turnLeftUsd && inputUsd > allowance.limitUsd / 2,
         };
       }
       if (freeUsd === leftUsd) return this.hold(call, affordable, worstUsd(affordable), shortfall);
@@ -151,11 +157,6 @@ export class Budget {
       await once(this.changes, 'settled', { signal }).catch(() => {});
     }
     return undefined;
-  }
-
-  private dayIsSpent(spentUsd: number): string {
-    const dailyUsd = this.context.config.agent.daily_budget_usd;
-    return `Today's budget of $${dailyUsd} cannot cover more ($${spentUsd.toFixed(2)} is spent). It starts afresh at midnight, or raise daily_budget_usd under [agent].`;
   }
 
   private hold(
@@ -176,13 +177,14 @@ export class Budget {
     });
     allowance.reservedUsd += heldUsd;
 
-    const settle = (usage: Usage, isEstimate: boolean): void => {
-      const costUsd = price.costOf(usage);
+    const settle = (usage: Usage, isEstimate: boolean, reportedUsd?: number): void => {
+      const costUsd = reportedUsd ?? price.costOf(usage);
       allowance.reservedUsd = allowance.reservedUsd - heldUsd < 1e-12 ? 0 : allowance.reservedUsd - heldUsd;
       call.allowance.charge(usage, costUsd);
 
-      this.ledger.settle(id, usage, costUsd, isEstimate || !price.isKnown);
+      this.ledger.settle(id, usage, costUsd, reportedUsd === undefined && (isEstimate || !price.isKnown));
       this.changes.emit('settled');
+      this.caps.warnIfNear(costUsd);
     };
     return { maxTokens, shortfall, settle };
   }

@@ -228,6 +228,7 @@ export class Gateway {
     reservation.settle(
       isReported ? result.usage : estimate(undefined, JSON.stringify(result.content).length),
       !isReported,
+      price.isUsers ? undefined : result.costUsd,
     );
     this.denial = undefined;
     return {

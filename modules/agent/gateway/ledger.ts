@@ -68,6 +68,28 @@ export class Ledger {
     return totals;
   }
 
+  /** From one day up to another, which is left out. A call that is still under way counts at its worst case. */
+  spentBetween(fromDay: string, beforeDay: string): number {
+    const sql = 'SELECT total(cost_usd) AS usd FROM spend WHERE day >= ? AND day < ?';
+    return this.db.get<{ usd: number }>(sql, fromDay, beforeDay)?.usd ?? 0;
+  }
+
+  firstDayFrom(day: string): string | undefined {
+    return this.db.get<{ day: string }>('SELECT day FROM spend WHERE day >= ? ORDER BY day LIMIT 1', day)
+      ?.day;
+  }
+
+  /** The share of a day's input tokens that came from the provider's cache, or null if there were none. */
+  cacheShare(day: string): number | null {
+    const row = this.db.get<{ share: number | null }>(
+      `SELECT total(usage ->> 'cache_read_input_tokens') / total(
+         (usage ->> 'input_tokens') + (usage ->> 'cache_read_input_tokens') + (usage ->> 'cache_creation_input_tokens')
+       ) AS share FROM spend WHERE day = ?`,
+      day,
+    );
+    return row?.share ?? null;
+  }
+
   breakdown(day: string, by: 'source' | 'model'): Record<string, number> {
     const rows = this.db.all<{ name: string; usd: number }>(
       `SELECT ${by} AS name, total(cost_usd) AS usd FROM spend WHERE day = ? AND state <> 'reserved' GROUP BY 1 ORDER BY 2 DESC`,
@@ -76,8 +98,9 @@ export class Ledger {
     return Object.fromEntries(rows.map(({ name, usd }) => [name, roundUsd(usd)]));
   }
 
-  prune(keptSince: KeptSince): void {
-    this.db.run('DELETE FROM spend WHERE at < ?', keptSince(KEPT_MS));
+  /** With `keptFromDay`, that day and later ones stay however short the history is. */
+  prune(keptSince: KeptSince, keptFromDay = '9999'): void {
+    this.db.run('DELETE FROM spend WHERE at < ? AND day < ?', keptSince(KEPT_MS), keptFromDay);
   }
 }
 

@@ -60,7 +60,14 @@ export interface ProviderFailure {
 }
 
 export type ProviderResult =
-  | { content: Block[]; stopReason: StopReason; usage: Usage; refusal?: string | undefined }
+  | {
+      content: Block[];
+      stopReason: StopReason;
+      usage: Usage;
+      refusal?: string | undefined;
+      /** What the server says that the call cost. */
+      costUsd?: number | undefined;
+    }
   | { failure: ProviderFailure };
 
 /** Makes one streaming call. It never retries and never throws. */

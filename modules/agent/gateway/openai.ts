@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import OpenAI, { APIError } from 'openai';
 import type { ChatCompletionChunk } from 'openai/resources/chat';
 import { parseJsonText } from '../../../daemon/json.ts';
-import type { Usage } from '../responses.ts';
 import { brokenConnection, neverConnected, refusal, SILENCE_MS } from './failures.ts';
 import { type Block, type Endpoint, noUsage, type Provider, type ProviderResult } from './model.ts';
 import { toChatMessages, toChatTools } from './openai-format.ts';
+import { readUsage } from './openai-usage.ts';
 import { fetchModel } from './transport.ts';
 
 /** Calls any server that speaks Chat Completions. */
@@ -67,19 +67,11 @@ class StreamedReply {
   private text = '';
   private refusal = '';
   private finishReason: string | undefined;
-  private usage: Usage = noUsage();
+  private bill: ReturnType<typeof readUsage> = { usage: noUsage(), costUsd: undefined };
   private readonly calls: { id: string; index: number; name: string; json: string }[] = [];
 
   add({ choices, usage }: ChatCompletionChunk, onText: (text: string) => void): void {
-    if (usage) {
-      const cached = usage.prompt_tokens_details?.cached_tokens ?? 0;
-      this.usage = {
-        ...noUsage(),
-        input_tokens: (usage.prompt_tokens ?? 0) - cached,
-        cache_read_input_tokens: cached,
-        output_tokens: usage.completion_tokens ?? 0,
-      };
-    }
+    if (usage) this.bill = readUsage(usage);
 
     const { delta, finish_reason } = choices?.[0] ?? {};
     this.finishReason = finish_reason ?? this.finishReason;
@@ -111,10 +103,10 @@ class StreamedReply {
     );
     const content: Block[] = [{ type: 'text', text: this.text }, ...calls];
     if (this.refusal || this.finishReason === 'content_filter') {
-      return { content, stopReason: 'refusal', usage: this.usage, refusal: this.refusal || undefined };
+      return { content, stopReason: 'refusal', ...this.bill, refusal: this.refusal || undefined };
     }
     const ending = calls.length > 0 ? 'tool_use' : 'end_turn';
-    return { content, stopReason: this.finishReason === 'length' ? 'max_tokens' : ending, usage: this.usage };
+    return { content, stopReason: this.finishReason === 'length' ? 'max_tokens' : ending, ...this.bill };
   }
 }
 

@@ -1,4 +1,4 @@
-import { calcPrice, type PriceCalculationResult } from '@pydantic/genai-prices';
+import { calcPrice, findProvider, type PriceCalculationResult } from '@pydantic/genai-prices';
 import type { AgentSettings } from '../config.ts';
 import type { Usage } from '../responses.ts';
 import { modelId, noUsage } from './model.ts';
@@ -19,13 +19,18 @@ const MAX_REMEMBERED_MODELS = 50;
 
 export interface Price {
   isKnown: boolean;
+  /** The user set it, so it counts even where the server reports a cost. */
+  isUsers?: boolean;
   costOf(usage: Usage): number;
 }
 
 export function priceOf(model: string, settings: AgentSettings, atMs: number): Price {
   const own = Object.entries(settings.prices).find(([name]) => modelId(name) === model)?.[1];
-  if (own) return { isKnown: true, costOf: (usage) => costAt(own, usage) };
+  if (own) return { isKnown: true, isUsers: true, costOf: (usage) => costAt(own, usage) };
 
+  // A proxy that the list does not know is taken to charge what the provider behind it does.
+  const seller = settings.base_url && findProvider({ providerApiUrl: settings.base_url })?.id;
+  const providerId = seller || settings.provider;
   const lookUp = (usage: Usage): PriceCalculationResult =>
     calcPrice(
       {
@@ -36,10 +41,10 @@ export function priceOf(model: string, settings: AgentSettings, atMs: number): P
         ...(usage.web_searches && { web_searches: usage.web_searches }),
       },
       model,
-      { providerId: settings.provider, timestamp: new Date(atMs) },
+      { providerId, timestamp: new Date(atMs) },
     );
 
-  const name = `${settings.provider} ${model}`;
+  const name = `${providerId} ${model}`;
   const listed = listedModels.get(name) ?? findListed(lookUp);
   if (!listed) return { isKnown: false, costOf: (usage) => costAt(UNKNOWN_RATES, usage) };
 
