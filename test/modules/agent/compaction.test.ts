@@ -47,6 +47,39 @@ describe('compaction', () => {
     expect(chat.latest()).toContain('FIRST');
   });
 
+  it('keeps the history when the summary is cut off', async () => {
+    const chat = await startChat([
+      [say('Noted.')],
+      { content: [say('The user is allergic to')], stop: 'max_tokens' },
+    ]);
+    await chat.send('FIRST');
+    expect((await chat.send('/compact')).status).toBe('error');
+    await chat.send('Next');
+
+    expect(chat.latest()).toContain('FIRST');
+  });
+
+  it('gives the summariser every word that the user wrote, in parts if need be', async () => {
+    const chat = await startChat([], { settings: 'turn_budget_usd = 5' });
+    chat.model.fallback = summarising;
+    const messages = ['A', 'B', 'C'].map((name) =>
+      Array.from({ length: 9000 }, (_, index) => `${name}${index}x`).join(' '),
+    );
+    for (const message of messages) await chat.send(message);
+    await chat.send('/compact');
+
+    const asked = chat.model.requests
+      .filter(({ tools }) => !tools)
+      .map(({ messages: [{ content }] }) => content[0].text);
+    expect(
+      asked
+        .join(' ')
+        .match(/[ABC]\d+x/g)
+        .join(' '),
+    ).toBe(messages.join(' '));
+    expect(asked.map((text) => text.includes('THE SUMMARY'))).toEqual([false, true]);
+  });
+
   it('recovers from a prompt that the API finds too long', async () => {
     const chat = await startChat([
       [say('Noted.')],
