@@ -1,12 +1,11 @@
 import { isTable } from '../../../daemon/config/conform.ts';
 import type { Prompt } from './model.ts';
+import { countPdfPages } from './pdf-pages.ts';
 
 /** The API scales a picture down to about this at most, whatever its size in bytes. */
 const TOKENS_PER_IMAGE = 5000;
 /** Each page is sent as text and as a picture. */
 const TOKENS_PER_PDF_PAGE = 4000;
-/** For a PDF whose list of pages is compressed. */
-const BYTES_PER_PDF_PAGE = 20_000;
 
 interface Size {
   textBytes: number;
@@ -39,7 +38,7 @@ function measure(part: unknown): Size {
 
     mediaTokens +=
       value.media_type === 'application/pdf'
-        ? countPages(value.data) * TOKENS_PER_PDF_PAGE
+        ? countPdfPages(Buffer.from(value.data, 'base64')) * TOKENS_PER_PDF_PAGE
         : TOKENS_PER_IMAGE;
     return undefined;
   };
@@ -48,9 +47,4 @@ function measure(part: unknown): Size {
   const whole = JSON.stringify(part) ?? '';
   const json = whole.includes('"type":"base64"') ? JSON.stringify(part, countMedia) : whole;
   return { textBytes: Buffer.byteLength(json), mediaTokens };
-}
-
-function countPages(base64: string): number {
-  const pdf = Buffer.from(base64, 'base64').toString('latin1');
-  return pdf.match(/\/Type\s{0,4}\/Page\b/g)?.length ?? Math.ceil(pdf.length / BYTES_PER_PDF_PAGE);
 }

@@ -1,10 +1,11 @@
+import { deflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { DAY_MS, HOUR_MS } from '../../../daemon/clock.ts';
 import { noUsage } from '../../../modules/agent/gateway/model.ts';
 import { priceOf } from '../../../modules/agent/gateway/prices.ts';
 import { pulse as runPulse } from '../../support/command.ts';
 import { startPulse } from '../../support/daemon.ts';
-import { say } from '../../support/fake-anthropic.ts';
+import { call, say } from '../../support/fake-anthropic.ts';
 import { makeHome } from '../../support/home.ts';
 import { serve } from '../../support/server.ts';
 import { startAgent } from './start.ts';
@@ -171,5 +172,28 @@ describe('a Chat Completions server', () => {
     expect(await examine('api_key = "none"\nprices.unlisted = { input = 0, output = 0 }')).not.toMatch(
       /price of|is sent to/,
     );
+  });
+});
+
+describe('a PDF', () => {
+  const pages = (count) => '<< /Type /Page /Parent 2 0 R >>\n'.repeat(count);
+  const withStream = (content) =>
+    Buffer.concat([
+      Buffer.from(`%PDF-1.7\n${pages(1)}9 0 obj\n<< /Type /ObjStm /Filter /FlateDecode >>\nstream\r\n`),
+      content,
+      Buffer.from('\nendstream\nendobj\n'),
+    ]);
+
+  it.each([
+    ['is sent if its pages fit under the cap', withStream(deflateSync(pages(9))), true],
+    ['is not sent if its compressed pages would pass the cap', withStream(deflateSync(pages(195))), false],
+    ['is judged by its size if its pages cannot be read', withStream(Buffer.alloc(190_000, 1)), false],
+  ])('%s', async (_, pdf, isSent) => {
+    const { model, pulse } = await startAgent([[call('Read', { file_path: 'a.pdf' })]], {
+      files: { 'workspace/a.pdf': pdf },
+    });
+
+    expect((await pulse.ask('Read it')).status).toBe(isSent ? 'success' : 'budget');
+    expect(JSON.stringify(model.requests).includes('application/pdf')).toBe(isSent);
   });
 });
