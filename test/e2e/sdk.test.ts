@@ -105,7 +105,6 @@ describe('a registration', () => {
     [withTool({ run: undefined }), 'The tool "Mine" has no run'],
     [withTool({ input: 'text' }), 'has a wrong input'],
     [withTool({ input: { type: 'string' } }), 'the schema of one object'],
-    [withTool({ input: { anyOf: [{ type: 'object' }] } }), 'the schema of one object'],
     [withTool({ input: { properties: { a: { type: 'text' } } } }), 'not a valid JSON Schema'],
     [withTool({ input: { text: { type: 'string' } } }), 'under "properties"'],
     [
@@ -160,6 +159,16 @@ describe('a registration', () => {
     expect(await outputOf(agent, 'Mine', { count: 'many' })).toContain('input/count must be integer');
     expect(await outputOf(agent, 'Mine', { count: 2 })).toBe('[2]');
     expect(await outputOf(agent, 'Mine', {})).toBe('It gave no output.');
+  });
+
+  it('of a tool may take one of several objects, and its calls must fit one of them', async () => {
+    const takes = (name) => ({ properties: { [name]: { type: 'string' } }, required: [name] });
+    const agent = await startAgent([], {
+      modules: [withTool({ input: { anyOf: [takes('id'), takes('title')] } })],
+    });
+
+    expect(await outputOf(agent, 'Mine', { title: 'Emma' })).toBe('ok');
+    expect(await outputOf(agent, 'Mine', {})).toContain("must have required property 'id'");
   });
 
   it('of a tool gives the model a block that it would refuse as text', async () => {

@@ -6,7 +6,6 @@ import type { ModuleContext } from '../../../daemon/modules/contract.ts';
 import { truncate } from '../../../daemon/text.ts';
 import type { McpServerSettings } from '../config.ts';
 import type { Turn } from '../extension.ts';
-import { asOneObject } from '../tools/object-schema.ts';
 import { asMedia } from '../tools/read.ts';
 import { defineTool, type Tool, type ToolOutput } from '../tools/tool.ts';
 import type { McpConnection } from './connection.ts';
@@ -104,7 +103,7 @@ function toAgentTool(
     description: truncate(description, DESCRIPTION_LENGTH),
     // The server checks the input against its own schema.
     input: z.record(z.string(), z.unknown()),
-    jsonSchema: asOneObject(inputSchema),
+    jsonSchema: inputSchema,
     isReadOnly: annotations?.readOnlyHint === true,
     isDeferred: true,
     actions: (input, session) => [

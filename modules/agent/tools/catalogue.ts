@@ -3,13 +3,14 @@ import * as z from 'zod/mini';
 import { toJsonSchema } from '../../../daemon/http/openapi.ts';
 import type { Session } from '../session.ts';
 import type { Conversation } from '../store.ts';
+import { asOneObject } from './object-schema.ts';
 import { defineTool, type Tool } from './tool.ts';
 
 const SEARCH_RESULTS = 5;
 const NAMES_LENGTH = 2000;
 
 /** Making a JSON schema is slow, and a tool's never changes. */
-const jsonSchemas = new WeakMap<object, object>();
+const jsonSchemas = new WeakMap<object, Record<string, unknown>>();
 
 /** The tools of one turn: the built-in ones, other modules' and MCP servers'. */
 export class Catalogue {
@@ -47,7 +48,7 @@ export class Catalogue {
       ({ name, description, input, jsonSchema }) => {
         const schema = jsonSchema ?? jsonSchemas.get(input) ?? toJsonSchema(input);
         if (!jsonSchema) jsonSchemas.set(input, schema);
-        return { name, description, input_schema: { ...schema, type: 'object' } };
+        return { name, description, input_schema: { ...asOneObject(schema), type: 'object' } };
       },
     );
   }

@@ -1,7 +1,7 @@
 import { isTable, type Table } from '../../../daemon/config/conform.ts';
 
 /** Providers refuse the whole request if one tool's schema has any of these at its top. */
-export const REFUSED_AT_TOP = ['oneOf', 'anyOf', 'allOf'];
+const REFUSED_AT_TOP = ['oneOf', 'anyOf', 'allOf'];
 
 /**
  * One object that has the fields of every alternative. It takes more than the original does, so it is only for

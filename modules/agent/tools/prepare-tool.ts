@@ -5,7 +5,6 @@ import { toJsonSchema } from '../../../daemon/http/openapi.ts';
 import type { ModuleTool } from '../../../daemon/lib/plugins/tool.ts';
 import { isZodSchema } from '../../../daemon/modules/registration.ts';
 import type { Schema } from '../../../daemon/validate.ts';
-import { REFUSED_AT_TOP } from './object-schema.ts';
 import type { Tool, ToolOutput } from './tool.ts';
 
 const OBJECT_KEYWORDS = ['type', 'properties', 'additionalProperties', 'patternProperties', '$ref'];
@@ -34,8 +33,8 @@ export async function prepareTool(
   const tool = given as Tool;
   const isZod = isZodSchema(given.input);
   const jsonSchema = tool.jsonSchema ?? (isZod ? toJsonSchema(tool.input) : ownJsonSchema(given.input));
-  if ((jsonSchema.type ?? 'object') !== 'object' || REFUSED_AT_TOP.some((keyword) => keyword in jsonSchema))
-    throw new Error('Its input must be the schema of one object, with no oneOf, anyOf or allOf at the top.');
+  if ((jsonSchema.type ?? 'object') !== 'object')
+    throw new Error('Its input must be the schema of one object.');
 
   return {
     name: tool.name,
